@@ -1,0 +1,115 @@
+/** A record, an array (series `0`, `1`, …) or a bare number (series `value`; `null` when it is missing). */
+export type Row = object | number | null | undefined;
+
+/** What one row comes to. */
+export interface Forecast {
+  /** The row's position in its series, from 0. */
+  index: number;
+  /** As it came in; a `Date` becomes ISO text. */
+  time?: string | number;
+  key?: string;
+  actual: number | null;
+  /** Made before this row's target was seen. */
+  predicted: number | null;
+  lower: number | null;
+  upper: number | null;
+  /** `actual - predicted`. */
+  error: number | null;
+  /** The mean of all squared errors so far: the paper's cumulated average error. */
+  mse: number | null;
+  /** The size of the error in robust standard deviations. */
+  score: number | null;
+  anomaly: boolean;
+  /** The rows to come. `next[0].value` is the following row's `predicted`. Empty with lag-0 inputs. */
+  next: Step[];
+  /** The leading sparse fit after this row: one object until it is refitted. Sinks leave it out. */
+  model: Model;
+}
+
+/** The forecast for `step` rows ahead. */
+export interface Step {
+  step: number;
+  value: number;
+  lower: number | null;
+  upper: number | null;
+}
+
+/** A sparse additive fit: the intercept plus each term's spline. */
+export interface Model {
+  intercept: number;
+  lambda: number;
+  /** The EM step's τ, with the plain penalty only. */
+  tau: number | null;
+  /** Nonzero terms, strongest first; empty before the first fit. */
+  terms: Term[];
+}
+
+/** One series at one lag. */
+export interface LaggedInput {
+  input: string;
+  lag: number;
+}
+
+/** A spline function of one lagged input, or of two. */
+export interface Term extends LaggedInput {
+  /** The other half of an interaction. */
+  with?: LaggedInput & { basis: Basis };
+  basis: Basis;
+  /** The standard deviation of its contribution, in the target's units. */
+  strength: number;
+  shape: 'linear' | 'curved';
+  /** Of its B-splines, in the target's units. In an interaction, the index of `with`'s spline runs fastest. */
+  coefficients: number[];
+}
+
+/** B-splines on equally spaced knots. The data lies between `knots[degree]` and `knots.at(-1 - degree)`. */
+export interface Basis {
+  degree: number;
+  knots: number[];
+}
+
+/** A forecast with the terms that later rows have borne out. */
+export interface ConfirmedForecast extends Forecast {
+  /** Strongest first; one array until the selection is made again. Sinks leave it out. */
+  confirmed: Term[];
+}
+
+/** Why a forecast is what it is: `intercept` and the contributions add up to `value`. */
+export interface Explanation {
+  value: number;
+  intercept: number;
+  /** Largest first. */
+  terms: (LaggedInput & { with?: LaggedInput; contribution: number })[];
+  /** The blend's members, with weights that sum to 1. */
+  members: { name: string; weight: number; value: number }[];
+}
+
+/** Which series help to predict which. */
+export interface Graph {
+  /** The position of the last row that it has seen. */
+  index: number;
+  nodes: string[];
+  edges: Edge[];
+}
+
+/** A confirmed term of `to`'s model. */
+export interface Edge {
+  from: string;
+  to: string;
+  lag: number;
+  strength: number;
+  shape: Term['shape'];
+  term: Term;
+}
+
+/** Something odd in the feed that did not stop it. */
+export interface Warning {
+  kind: 'repeated-time' | 'backward-time' | 'skipped-time' | 'unreadable-time' | 'bad-row' | 'evicted-key';
+  message: string;
+  /** The row's position in its series. */
+  index: number;
+  key?: string;
+  /** How many of this kind there have been, this one included, and the position of the first. */
+  count: number;
+  firstIndex: number;
+}
