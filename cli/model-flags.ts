@@ -1,0 +1,130 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { LaggedInput } from '../src/records.js';
+import { names, numberWhere, repeatable, wholeNumber } from './flag-values.js';
+
+type Lags = number | number[];
+type Interaction = [LaggedInput, LaggedInput];
+
+/** The flags that `addModelFlags` adds, as commander parses them. */
+export interface ModelFlags {
+  target?: string;
+  inputs?: string[];
+  lags?: { input?: string; lags: Lags }[];
+  time?: string;
+  horizon?: number;
+  level?: number;
+  anomalyThreshold?: number;
+  forgetting?: number;
+  method?: 'auto' | 'paper';
+  interaction?: Interaction[];
+}
+
+/** Options of `slants()`. Those whose flag was not given are left out. */
+export interface ModelOptions extends Omit<ModelFlags, 'lags' | 'interaction'> {
+  lags?: Lags | Record<string, Lags>;
+  interactions?: Interaction[];
+}
+
+const DEFAULT_LAGS = 12;
+/** Stops a mistyped range before it is spelt out. The model has its own, lower limit. */
+const WIDEST_RANGE = 1e6;
+
+/** `24` is lags 1 to 24; `1-3,24` is a list; `0` is the current value alone. */
+export function parseLags(text: string): Lags {
+  if (/^\d+$/.test(text)) return Number(text) || [0];
+  return text
+    .replace(/,$/, '')
+    .split(',')
+    .flatMap((part) => {
+      const [, first, last = first] = /^\s*(\d+)(?:-(\d+))?\s*$/.exec(part) ?? [];
+      const length = Number(last) - Number(first) + 1;
+      if (!(length >= 1 && length <= WIDEST_RANGE))
+        throw new InvalidArgumentError('It must be a count like 24, or a list of lags like 1-3,24.');
+      return Array.from({ length }, (_, i) => Number(first) + i);
+    });
+}
+
+function parseInputLags(text: string): { input?: string; lags: Lags } {
+  const at = text.lastIndexOf('=');
+  return { input: at > 0 ? text.slice(0, at).trim() : undefined, lags: parseLags(text.slice(at + 1)) };
+}
+
+function parseInteraction(text: string): Interaction {
+  const match = /^(.+?)@(\d+)\s*[,*]\s*(.+)@(\d+)$/.exec(text.trim());
+  if (!match) throw new InvalidArgumentError('It must be two inputs with their lags, like temp@1,wind@2.');
+  return [
+    { input: match[1], lag: Number(match[2]) },
+    { input: match[3], lag: Number(match[4]) },
+  ];
+}
+
+export const parseForgetting = numberWhere('above 0 and at most 1, like 0.998', (value) => value > 0 && value <= 1);
+
+/** Adds the flags that describe a model, which `forecast` and `kafka` share. */
+export function addModelFlags(command: Command): Command {
+  return command
+    .option('--target <name>', 'the series to forecast (needed when there are several)')
+    .option('--inputs <a,b>', 'the series to forecast from (default: all, the target included)', names)
+    .option(
+      '--lags <lags>',
+      `how far to look back: 24 for lags 1 to 24, a list like 1-3,24, or temp=0-2 for one input; may be repeated (default: ${DEFAULT_LAGS})`,
+      repeatable(parseInputLags),
+    )
+    .option('--time <name>', "the column or field that holds each row's time")
+    .option('--horizon <n>', 'how many rows ahead to forecast (default: 1)', wholeNumber(1))
+    .option(
+      '--level <p>',
+      'the share of values that the interval should hold (default: 0.9)',
+      numberWhere('between 0 and 1, like 0.9', (value) => value > 0 && value < 1),
+    )
+    .option(
+      '--anomaly-threshold <score>',
+      'flag errors above this many robust standard deviations (default: 4.5)',
+      numberWhere('a number above 0', (value) => value > 0),
+    )
+    .option(
+      '--forgetting <f>',
+      "a row's weight is f to the power of its age (default: a blend of long and short memories)",
+      parseForgetting,
+    )
+    .addOption(
+      new Option('--method <name>', "'paper' is the published algorithm, unchanged (default: auto)").choices([
+        'auto',
+        'paper',
+      ]),
+    )
+    .option(
+      '--interaction <a@1,b@2>',
+      'let two lagged inputs act together; may be repeated',
+      repeatable(parseInteraction),
+    );
+}
+
+/** Lags given for named inputs add those inputs; the others, or else the target, get the unnamed lags. */
+function lagOptions({ lags: given = [], inputs, target }: ModelFlags): Pick<ModelOptions, 'lags' | 'inputs'> {
+  const general = given.findLast(({ input }) => input === undefined)?.lags;
+  if (given.every(({ input }) => input === undefined)) return { lags: general, inputs };
+  const others = inputs ?? (target === undefined ? [] : [target]);
+  const lags = Object.fromEntries([
+    ...others.map((input) => [input, general ?? DEFAULT_LAGS] as const),
+    ...given.flatMap(({ input, lags }) => (input === undefined ? [] : [[input, lags] as const])),
+  ]);
+  return { lags, inputs: Object.keys(lags) };
+}
+
+/** The options of `slants()` that the flags come to. */
+export function modelOptions(flags: ModelFlags): ModelOptions {
+  const { target, time, horizon, level, anomalyThreshold, forgetting, method, interaction: interactions } = flags;
+  const all = {
+    target,
+    ...lagOptions(flags),
+    time,
+    horizon,
+    level,
+    anomalyThreshold,
+    forgetting,
+    method,
+    interactions,
+  };
+  return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
+}
