@@ -1,0 +1,19 @@
+/** The largest model that is accepted. Each is checked before anything of that size is allocated. */
+export const LIMITS = Object.freeze({
+  /** Series in one model. */
+  series: 500,
+  /** The longest lag. */
+  lag: 10_000,
+  horizon: 1_000,
+  splines: 50,
+  /** Rows in the warm-up, and rows kept for new knots. */
+  history: 100_000,
+  /** Lagged inputs: series times lags. */
+  terms: 2_000,
+  /** Terms times splines. */
+  columns: 12_000,
+  /** Columns times horizon times targets. */
+  coefficients: 2_000_000,
+  /** The largest `maxKeys`. */
+  keys: 1_000_000,
+});

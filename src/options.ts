@@ -1,0 +1,53 @@
+import { show, SlantsError } from './errors.js';
+
+/** Reads one operator's options, and refuses a bad one by name, rule and value. */
+export class OptionReader<Options extends object> {
+  constructor(
+    readonly operator: string,
+    readonly given: Options,
+    known: readonly (keyof Options & string)[],
+  ) {
+    if (typeof given !== 'object' || given === null || Array.isArray(given)) this.refuse('options', 'an object', given);
+    const unknown = Object.keys(given).find((name) => !(known as readonly string[]).includes(name));
+    if (unknown !== undefined) {
+      throw new SlantsError('option', `${operator}: unknown option ${show(unknown)}; it takes ${known.join(', ')}`);
+    }
+  }
+
+  refuse(name: string, rule: string, value: unknown): never {
+    throw new SlantsError('option', `${this.operator}: ${name} must be ${rule}, got ${show(value)}`);
+  }
+
+  /** The option, if it was given. */
+  checked<Name extends keyof Options & string>(
+    name: Name,
+    rule: string,
+    holds: (value: unknown) => boolean,
+  ): Options[Name] | undefined {
+    const value = this.given[name];
+    if (value !== undefined && !holds(value)) this.refuse(name, rule, value);
+    return value;
+  }
+
+  number(name: keyof Options & string, rule: string, holds: (value: number) => boolean): number | undefined {
+    return this.checked(name, rule, (value) => Number.isFinite(value) && holds(value as number)) as number | undefined;
+  }
+
+  whole(name: keyof Options & string, least: number, limit = Infinity): number | undefined {
+    const value = this.number(name, `a whole number of ${least} or more`, (n) => Number.isInteger(n) && n >= least);
+    if (value !== undefined) requireWithin(this.operator, name, value, limit, `lower ${name}`);
+    return value;
+  }
+
+  oneOf<Name extends keyof Options & string>(name: Name, choices: readonly Options[Name][]): Options[Name] | undefined {
+    return this.checked(name, choices.map(show).join(' or '), (value) => choices.includes(value as Options[Name]));
+  }
+
+  callback<Name extends keyof Options & string>(name: Name): Options[Name] | undefined {
+    return this.checked(name, 'a function', (value) => typeof value === 'function');
+  }
+}
+
+export function requireWithin(operator: string, what: string, size: number, limit: number, remedy: string): void {
+  if (size > limit) throw new SlantsError('limit', `${operator}: ${what} is ${size}, over the limit of ${limit}; ${remedy}`);
+}
