@@ -1,0 +1,34 @@
+export type MessageHeaders = Record<string, Buffer | string | null | (Buffer | string | null)[]>;
+
+/** A message as the broker holds it. */
+export interface KafkaMessage {
+  topic: string;
+  partition: number;
+  offset: number;
+  /** Milliseconds since 1970. */
+  timestamp: number;
+  key: Buffer | null;
+  /** `null` in a tombstone. */
+  value: Buffer | null;
+  headers: MessageHeaders;
+}
+
+export interface Outgoing {
+  key: Buffer | string | null;
+  value: Buffer | string | null;
+  headers?: MessageHeaders;
+}
+
+export interface Topic {
+  name: string;
+  partitions: number;
+  /** How many bytes of messages are safe to send in one batch. */
+  batchBytes: number;
+  /** Its `cleanup.policy`, unless we may not ask. */
+  cleanup?: string;
+}
+
+export interface Partition {
+  topic: string;
+  partition: number;
+}

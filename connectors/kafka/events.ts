@@ -1,0 +1,19 @@
+/** Something that a connector did or met, for logs and metrics. */
+export type KafkaEvent =
+  /** The group has settled, and these partitions of the input are this process's. */
+  | { type: 'assigned'; partitions: number[] }
+  /** A processor has rebuilt a partition's models, replaying `replayed` rows, and starts on its input. */
+  | { type: 'restored'; partition: number; keys: number; replayed: number; milliseconds: number }
+  /** All before `offset` is done. That is `messages` more than before, and `lag` offsets short of the end. */
+  | { type: 'committed'; partition: number; offset: number; messages: number; lag: number }
+  | { type: 'dead-letter'; partition: number; offset: number; reason: string }
+  | { type: 'tombstone'; partition: number; offset: number; key: string }
+  /** A processor forgot the model that had gone longest without a message, to stay within `maxKeys`. */
+  | { type: 'evicted'; partition: number; key: string }
+  /** Kafka has stopped answering, and is being tried again. */
+  | { type: 'interrupted'; reason: string }
+  | { type: 'resumed' }
+  /** Something that whoever runs this should read. */
+  | { type: 'notice'; message: string };
+
+export type Report = (event: KafkaEvent) => void;

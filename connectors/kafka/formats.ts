@@ -1,0 +1,70 @@
+import { isUtf8 } from 'node:buffer';
+import { show } from '../../src/errors.js';
+import type { KafkaMessage } from './client/types.js';
+
+export type Decode<T> = (value: Buffer, message: KafkaMessage) => T | Promise<T>;
+export type Encode<T> = (record: T) => Buffer | string;
+
+/** What a decoded value is emitted as. A bare number becomes `{ value }`, so that it can carry its origin. */
+export type DecodedRow<T> = T extends object ? T : { value: T };
+
+/** A record that the broker has stored, and where. */
+export interface Stored<T> {
+  record: T;
+  topic: string;
+  partition: number;
+  offset: number;
+}
+
+const BYTE_ORDER_MARK = 0xfeff;
+
+export function decodeJson(value: Buffer): unknown {
+  if (!isUtf8(value)) throw new Error('its value is not UTF-8 text, so not JSON');
+  const text = value.toString();
+  try {
+    return JSON.parse(text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text);
+  } catch (error) {
+    throw new Error(`its value is not JSON (${(error as Error).message})`, { cause: error });
+  }
+}
+
+/** The decoded value as an object that can take an origin. */
+export function toRow(decoded: unknown): object {
+  if (typeof decoded === 'number' || decoded === null) return { value: decoded };
+  if (typeof decoded !== 'object') throw new Error(`a row is a record, an array or a number, not ${show(decoded)}`);
+  if (Object.isExtensible(decoded)) return decoded;
+  return Array.isArray(decoded) ? [...decoded] : { ...decoded };
+}
+
+/** A key as text. One that isn't UTF-8 is spelt in hexadecimal, so that different keys stay different. */
+export function keyText(key: Buffer | null): string {
+  if (key === null) return '';
+  return isUtf8(key) ? key.toString() : `0x${key.toString('hex')}`;
+}
+
+type Fields = Record<string, unknown>;
+
+function isForecast(value: unknown): value is Fields {
+  return typeof value === 'object' && value !== null && 'predicted' in value && 'model' in value;
+}
+
+/** Never reads `model`, which may be costly to build. */
+function withoutModel(forecast: Fields): Fields {
+  const fields: Fields = {};
+  for (const name of Object.keys(forecast)) if (name !== 'model' && name !== 'confirmed') fields[name] = forecast[name];
+  return fields;
+}
+
+/** JSON, less the `model` and `confirmed` of a forecast, or of each forecast in a record of `slantsVector`. */
+export function encodeJson(record: unknown): string {
+  if (isForecast(record)) return JSON.stringify(withoutModel(record));
+  const vector = typeof record === 'object' && record !== null && Object.values(record).some(isForecast);
+  return JSON.stringify(record, vector ? (_, value) => (isForecast(value) ? withoutModel(value) : value) : undefined);
+}
+
+export function encodeWith<T>(encode: Encode<T>, record: T): Buffer | string {
+  const value: unknown = encode(record);
+  if (typeof value === 'string' || Buffer.isBuffer(value)) return value;
+  if (value instanceof Uint8Array) return Buffer.from(value);
+  throw new TypeError(`A record must encode to a Buffer or a string, but ${show(record)} gave ${show(value)}.`);
+}

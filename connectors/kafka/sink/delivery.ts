@@ -1,0 +1,125 @@
+import type { Observer, Subscriber } from 'rxjs';
+import type { Client } from '../client/client.js';
+import { partitionOfKey } from '../client/kafkajs.js';
+import { describeTopic } from '../client/topics.js';
+import type { Outgoing, Topic } from '../client/types.js';
+import { Writer } from '../client/writer.js';
+import { reasonOf } from '../errors.js';
+import { encodeJson, encodeWith, type Stored } from '../formats.js';
+import { clientFor } from '../options.js';
+import { type Creditor, kafkaOrigin, type Origin } from '../origin.js';
+import { Bell } from '../pacing.js';
+import type { KafkaSinkOptions } from './kafka-sink.js';
+
+interface Parcel<T> {
+  record: T;
+  origin?: Origin;
+  /** Absent if the record was filtered out. */
+  message?: Outgoing;
+  stored?: Stored<T>;
+}
+
+function defaultKey(record: unknown, origin?: Origin): Outgoing['key'] {
+  if (origin) return origin.message.key;
+  const key = (record as { key?: unknown } | null | undefined)?.key;
+  return typeof key === 'string' ? key : null;
+}
+
+/** One subscription to a sink: the records that wait, and the loop that writes them. */
+export class Delivery<T> {
+  private readonly client: Client;
+  private readonly bell = new Bell();
+  private readonly releases = new Map<Creditor, () => Promise<void>>();
+  private waiting: Parcel<T>[] = [];
+  private used = false;
+  private ended = false;
+  private failure?: { error: unknown };
+
+  constructor(private readonly options: KafkaSinkOptions<T>) {
+    this.client = clientFor(options);
+  }
+
+  add(record: T): void {
+    const { key, encode = encodeJson, filter } = this.options;
+    const origin = kafkaOrigin(record);
+    const creditor = origin?.debt?.creditor;
+    if (creditor && !this.releases.has(creditor)) this.releases.set(creditor, creditor.hold());
+    const message =
+      filter && !filter(record)
+        ? undefined
+        : { key: key ? (key(record) ?? null) : defaultKey(record, origin), value: encodeWith(encode, record) };
+    this.used = true;
+    this.waiting.push({ record, origin, message });
+    this.bell.ring();
+  }
+
+  /** No more records will come. Those that have are still written. */
+  end(failure?: { error: unknown }): void {
+    this.ended = true;
+    this.failure ??= failure;
+    this.bell.ring();
+  }
+
+  /** Nobody is listening any more. Records that have come are still written, if Kafka is there. */
+  cancel(): void {
+    this.end();
+    this.client.hurry();
+    if (!this.used) this.client.close();
+  }
+
+  /** Never rejects: failures go to the observer. */
+  async run(observer: Subscriber<Stored<T>>): Promise<void> {
+    try {
+      const topic = await describeTopic(this.client.link(), this.options.topic);
+      const writer = new Writer(this.client);
+      while (!this.ended || this.waiting.length > 0) {
+        await (this.waiting.length > 0 ? this.writeWaiting(writer, topic, observer) : this.bell.wait());
+      }
+    } catch (error) {
+      this.failure ??= { error };
+    }
+    this.client.close();
+    await this.releaseSources();
+    if (!this.failure) observer.complete();
+    else if (!observer.closed) observer.error(this.failure.error);
+    else if (this.used) {
+      const message = `Some of the last records may not have been written. ${reasonOf(this.failure.error)}`;
+      this.client.report({ type: 'notice', message });
+    }
+    // A source that was still running may have been held again meanwhile.
+    await this.releaseSources();
+  }
+
+  private async writeWaiting(writer: Writer, topic: Topic, observer: Observer<Stored<T>>): Promise<void> {
+    const parcels = this.waiting;
+    this.waiting = [];
+    const lots = Array.from({ length: topic.partitions }, () => ({
+      of: [] as Parcel<T>[],
+      messages: [] as Outgoing[],
+    }));
+    for (const parcel of parcels) {
+      const { message, origin } = parcel;
+      if (!message) continue;
+      // Keyless records stay together, so that they keep their order too.
+      const keyless = (origin?.message.partition ?? 0) % topic.partitions;
+      const lot = lots[message.key === null ? keyless : partitionOfKey(message.key, topic.partitions)];
+      lot.of.push(parcel);
+      lot.messages.push(message);
+    }
+    for (const [partition, { of, messages }] of lots.entries()) {
+      const offsets = await writer.write(topic, partition, messages);
+      of.forEach(
+        (parcel, i) => (parcel.stored = { record: parcel.record, topic: topic.name, partition, offset: offsets[i] }),
+      );
+    }
+    // Last first: one call then settles all of a key.
+    for (const { origin } of parcels.toReversed()) origin?.debt?.settle(true);
+    for (const { stored } of parcels) if (stored) observer.next(stored);
+  }
+
+  private async releaseSources(): Promise<void> {
+    const releases = [...this.releases.values()];
+    this.releases.clear();
+    await Promise.all(releases.map((release) => release()));
+  }
+}

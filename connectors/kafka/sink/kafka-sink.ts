@@ -1,0 +1,46 @@
+import { catchError, EMPTY, ignoreElements, merge, Observable, type OperatorFunction, defer, tap } from 'rxjs';
+import type { Encode, Stored } from '../formats.js';
+import { checkOptions, CONNECTION_RULES, type ConnectionOptions, FUNCTION, optional, TOPIC } from '../options.js';
+import { Delivery } from './delivery.js';
+
+export interface KafkaSinkOptions<T> extends ConnectionOptions {
+  topic: string;
+  /** A record's message key. By default, the key of the message that it came from, or else its `key` field. */
+  key?: (record: T) => string | Buffer | null;
+  /** Makes a message's value; JSON by default, without a forecast's `model` and `confirmed`. */
+  encode?: Encode<T>;
+  /** Only records that pass are written. The others are acknowledged in their turn, so offsets keep moving. */
+  filter?: (record: T) => boolean;
+}
+
+/**
+ * Writes records to a topic, in order within each key, and emits each once the broker has stored it. That also
+ * acknowledges the row of `kafkaSource` that it came from. Whatever arrives during one write goes in the next, and
+ * all is written before completion or an upstream error is passed on.
+ *
+ * ```
+ * records  -a-b-c------d-|
+ * stored   ---a---(bc)---(d|)
+ * ```
+ */
+export function kafkaSink<T>(options: KafkaSinkOptions<T>): OperatorFunction<T, Stored<T>> {
+  const hooks = { key: optional(FUNCTION), encode: optional(FUNCTION), filter: optional(FUNCTION) };
+  checkOptions('kafkaSink', options, { ...CONNECTION_RULES, topic: TOPIC, ...hooks });
+  return (records) =>
+    defer(() => {
+      const delivery = new Delivery(options);
+      const stored = new Observable<Stored<T>>((subscriber) => {
+        void delivery.run(subscriber);
+        return () => delivery.cancel();
+      });
+      const taken = records.pipe(
+        tap({ next: (record) => delivery.add(record), complete: () => delivery.end() }),
+        ignoreElements(),
+        catchError((error: unknown) => {
+          delivery.end({ error });
+          return EMPTY;
+        }),
+      );
+      return merge(stored, taken);
+    });
+}

@@ -1,0 +1,166 @@
+import type { Subscriber } from 'rxjs';
+import type { Client, Link } from '../client/client.js';
+import { groupOffsets, Member } from '../client/member.js';
+import { describeTopic } from '../client/topics.js';
+import type { KafkaMessage, Topic } from '../client/types.js';
+import { Writer } from '../client/writer.js';
+import { deadLetter, invalidMessage } from '../dead-letter.js';
+import { reasonOf } from '../errors.js';
+import { decodeJson } from '../formats.js';
+import { clientFor, DEFAULT_SESSION_TIMEOUT } from '../options.js';
+import type { Creditor } from '../origin.js';
+import { Bell, Queue } from '../pacing.js';
+import { Feed, type FeedContext } from './feed.js';
+import type { KafkaSourceOptions } from './kafka-source.js';
+import { Window } from './window.js';
+
+const DEFAULT_MAX_PENDING = 10_000;
+const COMMIT_MS = 500;
+/** How long rows under way get to be acknowledged before a rebalance, and after the last one was at a stop. */
+const GRACE_MS = 1000;
+/** The same at a stop, while a sink is still at work. */
+const SINK_GRACE_MS = 30_000;
+
+/** One subscription to a source: its seat in the group, its partitions and its commits. */
+export class Consumption implements Creditor {
+  private readonly client: Client;
+  private readonly link: Link;
+  private readonly member: Member;
+  private readonly window: Window;
+  private readonly context: FeedContext;
+  private readonly feeds = new Map<number, Feed>();
+  private readonly alarm = new Bell();
+  private readonly requests = new Queue();
+  private letters?: { topic: Topic; writer: Writer };
+  private rebalancing = false;
+  private stopping = false;
+  private holds = 0;
+
+  constructor(
+    private readonly options: KafkaSourceOptions<unknown>,
+    private readonly subscriber: Subscriber<object>,
+  ) {
+    const { group, topic, sessionTimeout = DEFAULT_SESSION_TIMEOUT } = options;
+    const { decode = decodeJson, fromBeginning = false, skipLostInput = false } = options;
+    this.client = clientFor(options);
+    this.link = this.client.link();
+    this.window = new Window(options.maxPending ?? DEFAULT_MAX_PENDING);
+    this.member = new Member(this.client, {
+      ...{ group, topic, sessionTimeout },
+      beforeRebalance: () => this.beforeRebalance(),
+      onAssigned: (partitions) => this.requests.run(() => this.reassign(partitions)),
+    });
+    this.context = {
+      ...{ client: this.client, creditor: this, window: this.window, observer: subscriber },
+      ...{ decode, fromBeginning, skipLostInput },
+      paused: () => this.rebalancing,
+      refuse: (message, error) => this.refuse(message, error),
+    };
+  }
+
+  /** Never rejects: failures go to the subscriber. */
+  async run(): Promise<void> {
+    try {
+      await describeTopic(this.link, this.options.topic);
+      const { deadLetter } = this.options;
+      if (deadLetter)
+        this.letters = { topic: await describeTopic(this.link, deadLetter), writer: new Writer(this.client) };
+      if (!this.stopping) this.member.run().catch((error: unknown) => this.fail(error));
+      for (; !this.stopping; await this.alarm.wait(this.stopping ? 0 : COMMIT_MS)) await this.commit();
+    } catch (error) {
+      this.fail(error);
+    }
+    await this.linger();
+    await this.lastCommit();
+    this.link.close();
+    await this.member.leave();
+    this.client.close();
+  }
+
+  stop(): void {
+    this.stopping = true;
+    this.client.hurry();
+    for (const feed of this.feeds.values()) feed.stop();
+    if (this.feeds.size === 0) this.link.close();
+    this.alarm.ring();
+  }
+
+  hold(): () => Promise<void> {
+    this.holds++;
+    return async () => {
+      await this.lastCommit();
+      this.holds--;
+      this.window.bell.ring();
+    };
+  }
+
+  private fail(error: unknown): void {
+    if (this.stopping) return;
+    this.stop();
+    this.subscriber.error(error);
+  }
+
+  /** Rows that were emitted before the stop may still be on their way to a sink. */
+  private async linger(): Promise<void> {
+    let [size, movedAt] = [this.window.size, performance.now()];
+    while (this.window.size > 0 && performance.now() - movedAt < (this.holds > 0 ? SINK_GRACE_MS : GRACE_MS)) {
+      await this.window.bell.wait(GRACE_MS / 4);
+      if (this.window.size < size) [size, movedAt] = [this.window.size, performance.now()];
+    }
+  }
+
+  private async beforeRebalance(): Promise<void> {
+    this.rebalancing = true;
+    const deadline = performance.now() + Math.min(GRACE_MS, (this.options.sessionTimeout ?? Infinity) / 4);
+    while (this.window.size > 0 && performance.now() < deadline)
+      await this.window.bell.wait(deadline - performance.now());
+    await this.commit();
+  }
+
+  /** A partition that stays carries on where it was, unless another member has taken it further meanwhile. */
+  private async reassign(partitions: number[]): Promise<void> {
+    const { group, topic } = this.options;
+    const committed = await groupOffsets(this.link, group, topic, partitions);
+    for (const [partition, feed] of this.feeds) {
+      if (partitions.includes(partition) && (committed.get(partition) ?? 0) <= (feed.position ?? Infinity)) continue;
+      feed.stop();
+      this.feeds.delete(partition);
+    }
+    if (this.stopping) return;
+    for (const partition of partitions.filter((partition) => !this.feeds.has(partition))) {
+      const feed = new Feed(this.context, { topic, partition }, committed.get(partition));
+      this.feeds.set(partition, feed);
+      feed.run(() => this.alarm.ring()).catch((error: unknown) => this.fail(error));
+    }
+    this.rebalancing = false;
+    this.client.report({ type: 'assigned', partitions });
+  }
+
+  private commit(): Promise<void> {
+    return this.requests.run(async () => {
+      const offsets = new Map<number, number>();
+      for (const [partition, feed] of this.feeds) {
+        const offset = feed.uncommitted();
+        if (offset !== undefined) offsets.set(partition, offset);
+      }
+      if (offsets.size === 0 || !(await this.member.commit(this.link, offsets))) return;
+      for (const [partition, offset] of offsets) this.feeds.get(partition)?.noteCommitted(offset);
+    });
+  }
+
+  /** By now there may be nobody to take an error, and the only harm is that some rows come again. */
+  private lastCommit(): Promise<void> {
+    return this.commit().catch((error: unknown) => {
+      const message = `The last offsets were not committed, so some rows will come again. ${reasonOf(error)}`;
+      this.client.report({ type: 'notice', message });
+    });
+  }
+
+  private async refuse(message: KafkaMessage, error: unknown): Promise<void> {
+    if (!this.letters) throw invalidMessage(message, error);
+    const [{ topic, writer }, { partition, offset }] = [this.letters, message];
+    const letter = deadLetter(message, error, topic);
+    await this.requests.run(() => writer.write(topic, partition % topic.partitions, [letter]));
+    this.client.report({ type: 'dead-letter', partition, offset, reason: reasonOf(error) });
+  }
+}

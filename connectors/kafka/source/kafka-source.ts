@@ -1,0 +1,37 @@
+import { Observable, type Subscriber } from 'rxjs';
+import type { DecodedRow } from '../formats.js';
+import { atLeast, checkDistinct, checkOptions, CONSUMER_RULES, type ConsumerOptions } from '../options.js';
+import { optional, TOPIC } from '../options.js';
+import { Consumption } from './consumption.js';
+
+export interface KafkaSourceOptions<T> extends ConsumerOptions<T> {
+  topic: string;
+  /** Reading pauses while the pipeline holds this many unacknowledged rows. Default 10,000. */
+  maxPending?: number;
+}
+
+/**
+ * The rows of a topic, at least once: a message's offset is committed only after `kafkaSink` or `acknowledge` has
+ * acknowledged its row. Each subscription is one member of the group. It completes only on `signal`.
+ *
+ * @example
+ * kafkaSource({ kafka, group: 'forecasts', topic: 'readings' })
+ *   .pipe(slantsByKey({ key: messageKey, target: 'demand' }), kafkaSink({ kafka, topic: 'forecasts' }))
+ *   .subscribe();
+ */
+export function kafkaSource<T = Record<string, unknown>>(options: KafkaSourceOptions<T>): Observable<DecodedRow<T>> {
+  checkOptions('kafkaSource', options, { ...CONSUMER_RULES, topic: TOPIC, maxPending: optional(atLeast(1)) });
+  checkDistinct('kafkaSource', [options.topic, options.deadLetter]);
+  const { signal } = options;
+  return new Observable((subscriber) => {
+    if (signal?.aborted) return subscriber.complete();
+    const consumption = new Consumption(options, subscriber as Subscriber<object>);
+    const complete = (): void => subscriber.complete();
+    signal?.addEventListener('abort', complete);
+    void consumption.run();
+    return () => {
+      signal?.removeEventListener('abort', complete);
+      consumption.stop();
+    };
+  });
+}
