@@ -1,0 +1,89 @@
+// Dates as people spell them, turned into ISO 8601 text. No local time zone takes part.
+import type { DateOrder } from './reading.js';
+
+const ISO = /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?$/;
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/i;
+const CLOCK =
+  /^(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,](\d+))?)?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)? ?(?:([+-]\d\d):?(\d\d)?)?(?: ?\(.*\))?$/i;
+const LONGEST_DATE = 100;
+
+/** Each takes the date off the front of a text. `a` and `b` are the day and the month, in an order to be settled. */
+const SPELLINGS = [
+  /^(?<y>\d{4})([-/.]) ?(?<m>\d\d?)\2 ?(?<d>\d\d?)\.?/,
+  /^(?<y>\d{4}) ?[年년] ?(?<m>\d\d?) ?[月월](?: ?(?<d>\d\d?) ?[日일])?/,
+  /^(?<a>\d\d?)([-/.]) ?(?<b>\d\d?)\2 ?(?<y>\d{4}|\d\d)/,
+  /^(?<d>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?<m>[a-z]{3,9})[-/., ]*(?<y>\d{4}|\d\d)/i,
+  /^(?<m>[a-z]{3,9})[-/. ]+(?<d>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?<y>\d{4}|\d\d)/i,
+  /^(?<y>\d{4})[-/ ](?<m>[a-z]{3,9})(?:[-/ ](?<d>\d\d?))?/i,
+  /^(?<m>[a-z]{3,9}|\d\d?(?=[-/]\d{4}))[-/, ]+(?<y>\d{4}|\d\d)$/i,
+  /^(?<y>\d{4})[-/m](?<m>\d\d?)$/i,
+  /^(?<y>\d{4})[- ]?q(?<q>[1-4])$/i,
+  /^q(?<q>[1-4])[-/ ]?(?<y>\d{4})$/i,
+  /^(?<y>19\d\d|20\d\d)(?<m>\d\d)(?<d>\d\d)/,
+];
+
+const pad = (value: number | string): string => String(value).padStart(2, '0');
+
+/** `hh:mm:ss` with its fraction and zone, for a time of day like `18.00.00`, `6:05 pm` or `18:00 +0100`. */
+export function isoClock(text: string): string | undefined {
+  const match = CLOCK.exec(text.replace(/^(\d\d)(\d\d)(\d\d)(?!\d)/, '$1:$2:$3'));
+  if (!match) return undefined;
+  const [, hours, minutes, seconds = '00', fraction, half, utc, zoneHours, zoneMinutes = '00'] = match;
+  const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hours);
+  if (hour > 24 || (half && Number(hours) > 12) || Number(minutes) > 59 || Number(seconds) > 60) return undefined;
+  const zone = zoneHours ? `${zoneHours}:${zoneMinutes}` : utc ? 'Z' : '';
+  return `${pad(hour)}:${minutes ?? '00'}:${seconds}${fraction ? `.${fraction}` : ''}${zone}`;
+}
+
+/** `yyyy-mm-dd`, if there is such a day. */
+export function isoDay(year: number, month: number, day: number): string | undefined {
+  const whole = Number.isInteger(year) && Number.isInteger(month) && Number.isInteger(day);
+  if (!whole || year < 1000 || year > 9999 || month < 1 || month > 12 || day < 1) return undefined;
+  if (day > 28 && day > new Date(Date.UTC(year, month, 0)).getUTCDate()) return undefined;
+  return `${year}-${pad(month)}-${pad(day)}`;
+}
+
+function monthNumber(text: string): number {
+  return Number(text) || 1 + MONTHS.findIndex((name) => name.startsWith(text.toLowerCase()));
+}
+
+/** As POSIX has it: 69 to 99 are in the 1900s. */
+function fullYear(text: string): number {
+  return Number(text) + (text.length === 4 ? 0 : Number(text) < 69 ? 2000 : 1900);
+}
+
+/** The day at the front of a text, and the text that spells it. */
+function leadingDay(text: string, order: DateOrder): { spelt: string; day: string } | undefined {
+  const weekday = WEEKDAY.exec(text)?.[0] ?? '';
+  for (const spelling of SPELLINGS) {
+    const match = spelling.exec(text.slice(weekday.length));
+    if (!match?.groups) continue;
+    const { y, q, a, b, m = order === 'day-first' ? b : a, d = order === 'day-first' ? a : b } = match.groups;
+    const day = isoDay(fullYear(y), q ? 3 * Number(q) - 2 : monthNumber(m), Number(d ?? 1));
+    if (day) return { spelt: weekday + match[0], day };
+  }
+  return undefined;
+}
+
+/** A reader of dates that gives ISO text, or nothing for what is no date. ISO text stays as it came. */
+export function dateReader(order: DateOrder): (text: string) => string | undefined {
+  let last: ReturnType<typeof leadingDay>;
+  return (text) => {
+    if (ISO.test(text)) return text;
+    if (text.length > LONGEST_DATE) return undefined;
+    // Most rows fall on the same day as the row before.
+    if (!last || !text.startsWith(last.spelt) || text[last.spelt.length] !== ' ') last = leadingDay(text, order);
+    if (!last) return undefined;
+    const rest = text.slice(last.spelt.length);
+    if (rest === '') return last.day;
+    const clock = /^\d(?!\d{5}$)/.test(rest) ? undefined : isoClock(rest.replace(/^[T,:_ ]+(at )?|\s/g, ''));
+    return clock && `${last.day}T${clock}`;
+  };
+}
+
+const READERS = [dateReader('day-first'), dateReader('month-first')];
+
+export function isDate(text: string): boolean {
+  return READERS.some((read) => read(text) !== undefined);
+}

@@ -1,0 +1,90 @@
+import { isUtf8 } from 'node:buffer';
+import type Iconv from 'iconv-lite';
+import { peek } from './bytes.js';
+import { FILE_LIMITS } from './limits.js';
+import { looseName } from './names.js';
+import type { Reading } from './reading.js';
+
+const NOT_TEXT: [signature: string, what: string][] = [
+  ['PK\x03\x04', 'a zip archive or an Excel workbook'],
+  ['\xd0\xcf\x11\xe0', 'an old Excel workbook'],
+  ['PAR1\x15', 'a Parquet file'],
+  ['ARROW1\0', 'an Arrow file'],
+  ['%PDF-', 'a PDF file'],
+  ['BZh91AY', 'packed with bzip2'],
+  ['\xfd7zXZ', 'packed with xz'],
+  ['\x28\xb5\x2f\xfd', 'packed with zstd'],
+];
+
+/** Tried in turn for one in which the header has the columns that the user has named. */
+const CODE_PAGES = [1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950].map((n) => `cp${n}`);
+
+const loadIconv = async (): Promise<typeof Iconv> => (await import('iconv-lite')).default;
+
+/** UTF-16 and UTF-32 show by their byte-order mark, or by the zero byte in an ASCII character. */
+function wideEncoding(head: Buffer): string | undefined {
+  const start = head.toString('latin1', 0, 4);
+  if (start === '\xff\xfe\0\0') return 'utf-32le';
+  if (start === '\0\0\xfe\xff') return 'utf-32be';
+  if (start.startsWith('\xff\xfe') || (head[0] !== 0 && head[1] === 0)) return 'utf-16le';
+  if (start.startsWith('\xfe\xff') || (head[0] === 0 && head[1] > 0)) return 'utf-16be';
+  return undefined;
+}
+
+function refuseBinary(head: Buffer, wide: boolean, reading: Reading): void {
+  const start = head.toString('latin1', 0, 512);
+  const controls = [...head.subarray(0, 512)].filter((byte) => byte < 9 || (byte > 13 && byte < 27)).length;
+  const known = NOT_TEXT.find(([signature]) => start.startsWith(signature))?.[1];
+  const what = known ?? (!wide && controls > 2 + start.length / 20 ? 'binary data' : undefined);
+  if (what) throw reading.error('content', `this is ${what}. Save it as CSV or JSON Lines, plain or gzipped.`);
+}
+
+/** The chunks, cut again at line ends so that no character is split. */
+async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    const bytes = rest.length ? Buffer.concat([rest, chunk]) : chunk;
+    // A line that is surely too long is passed on, to be refused where its number is known.
+    const tooLong = bytes.length > 4 * FILE_LIMITS.lineLength;
+    const end = tooLong ? bytes.length : 1 + Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13));
+    rest = bytes.subarray(end);
+    if (end) yield bytes.subarray(0, end);
+  }
+  if (rest.length) yield rest;
+}
+
+/** Decodes the lines that are not UTF-8 in a Windows code page, chosen from the first such bytes. */
+async function codePageDecoder(first: Buffer, reading: Reading): Promise<(bytes: Buffer) => string> {
+  const iconv = await loadIconv();
+  const names = reading.wanted.filter((name) => /[^ -~]/.test(name)).map(looseName);
+  const fits = (page: string): boolean => {
+    const text = looseName(iconv.decode(first.subarray(0, 16_384), page));
+    return names.every((name) => text.includes(name));
+  };
+  const page = CODE_PAGES.find(fits) ?? CODE_PAGES[0];
+  const remedy = `If names look wrong, set ${reading.option('encoding')}.`;
+  reading.notice('guess', `the text is not UTF-8, and is read in the Windows code page ${page}. ${remedy}`);
+  const decodeLine = (line: Buffer): string => (isUtf8(line) ? line.toString() : iconv.decode(line, page));
+  return (bytes) => bytes.toString('latin1').replace(/[^\r\n]+/g, (line) => decodeLine(Buffer.from(line, 'latin1')));
+}
+
+async function* decodeAs(encoding: string, chunks: AsyncIterable<Buffer>, reading: Reading): AsyncGenerator<string> {
+  const iconv = await loadIconv();
+  const unknown = `${reading.option('encoding')} must be a name like utf-8, utf-16le or cp1251, not "${encoding}"`;
+  if (!iconv.encodingExists(encoding)) throw reading.error('option', unknown);
+  const decoder = iconv.getDecoder(encoding);
+  for await (const chunk of chunks) yield decoder.write(chunk);
+  yield decoder.end() ?? '';
+}
+
+/** The text that the bytes stand for. */
+export async function* decode(bytes: AsyncGenerator<Buffer>, reading: Reading): AsyncGenerator<string> {
+  const [head, chunks] = await peek(bytes);
+  const encoding = reading.options.encoding ?? wideEncoding(head);
+  refuseBinary(head, encoding !== undefined, reading);
+  if (encoding !== undefined) return yield* decodeAs(encoding, chunks, reading);
+  let fallback: ((bytes: Buffer) => string) | undefined;
+  for await (const chunk of wholeLines(chunks)) {
+    yield isUtf8(chunk) ? chunk.toString() : (fallback ??= await codePageDecoder(chunk, reading))(chunk);
+  }
+}

@@ -1,0 +1,52 @@
+// RxJS has no backpressure, so sinks reach their source through these gates.
+
+/** Keeps a source from reading on while anything downstream is busy. */
+export class Gate {
+  private readonly holds = new Set<Promise<unknown>>();
+
+  get closed(): boolean {
+    return this.holds.size > 0;
+  }
+
+  hold(until: PromiseLike<unknown>): void {
+    const release = (): boolean => this.holds.delete(held);
+    const held: Promise<unknown> = Promise.resolve(until).then(release, release);
+    this.holds.add(held);
+  }
+
+  async opened(): Promise<void> {
+    while (this.closed) await Promise.all(this.holds);
+  }
+}
+
+/** The gates of the pipeline that is running now: of a source that is emitting, or of sinks that are subscribing. */
+let current: readonly Gate[] = [];
+
+export function currentGates(): readonly Gate[] {
+  return current;
+}
+
+export function withGates<T>(gates: readonly Gate[], work: () => T): T {
+  const outer = current;
+  current = gates;
+  try {
+    return work();
+  } finally {
+    current = outer;
+  }
+}
+
+/**
+ * Pauses the `fileSource` whose row is passing until `work` settles, and returns `work`. It gives flow control to
+ * an asynchronous step of your own. Call it before any operator that delays rows.
+ *
+ * @example
+ * fileSource('feed.csv').pipe(
+ *   bufferCount(500),
+ *   mergeMap((rows) => holdSource(database.insert(rows))),
+ * );
+ */
+export function holdSource<T extends PromiseLike<unknown>>(work: T): T {
+  for (const gate of current) gate.hold(work);
+  return work;
+}

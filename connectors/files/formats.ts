@@ -1,0 +1,82 @@
+import type { Step } from '../../src/records.js';
+
+export type Format = 'jsonl' | 'csv';
+/** Gives a record's line, with its end; for CSV, the first call gives the header too. */
+export type Formatter = (record: object) => string;
+
+type Fields = Record<string, unknown>;
+
+const FORECAST_FIELDS = ['actual', 'predicted', 'lower', 'upper', 'error', 'mse', 'score', 'anomaly'];
+
+const isForecast = (record: object): boolean => 'predicted' in record && Array.isArray((record as Fields).next);
+
+/** A forecast's fit is large, and the same for many rows. */
+const isFit = (name: string): boolean => name === 'model' || name === 'confirmed';
+
+function jsonLine(record: object): string {
+  if (typeof record !== 'object' || record === null || !isForecast(record))
+    return `${JSON.stringify(record ?? null)}\n`;
+  const kept: Fields = {};
+  for (const name in record) if (!isFit(name)) kept[name] = (record as Fields)[name];
+  return `${JSON.stringify(kept)}\n`;
+}
+
+/** Text that a spreadsheet would run as a formula gets an apostrophe in front. Numbers stay numbers. */
+function csvCell(value: unknown): string {
+  if (typeof value === 'number') return Number.isFinite(value) ? String(value) : '';
+  if (typeof value === 'boolean' || typeof value === 'bigint') return String(value);
+  if (value === null || value === undefined) return '';
+  let text = typeof value === 'string' ? value : value instanceof Date ? (value.toJSON() ?? '') : JSON.stringify(value);
+  // A spreadsheet that splits at semicolons or tabs finds the start of a cell after those too.
+  text = text.replace(/(^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])|^(?=[\t\r])/g, "$1'");
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** What the CSV header has to provide for, where the first record may not show it. */
+export interface CsvShape {
+  /** How many steps of a forecast's `next` get columns. */
+  horizon?: number;
+  /** Fields that get a column even if the first forecast lacks them. */
+  labels?: readonly string[];
+}
+
+function csvFormatter({ horizon, labels = [] }: CsvShape): Formatter {
+  let names: string[] | undefined;
+  let steps = 0;
+  const header = (record: Fields): string => {
+    names = Object.keys(record);
+    if (isForecast(record)) {
+      const front = ['index', 'time', 'key'].filter((name) => name in record || labels.includes(name));
+      names = [...new Set([...front, ...FORECAST_FIELDS, ...names])].filter((name) => name !== 'next' && !isFit(name));
+      steps = horizon ?? Math.max(1, (record.next as Step[]).length);
+    }
+    const ahead = Array.from({ length: steps }, (_, n) => ['', '_lower', '_upper'].map((end) => `next_${n + 1}${end}`));
+    return `${[...names, ...ahead.flat()].map(csvCell).join(',')}\n`;
+  };
+  return (value) => {
+    const record = (typeof value === 'object' && value !== null ? value : { value }) as Fields;
+    const start = names ? '' : header(record);
+    const columns = names as string[];
+    refuseExtra(record, columns, steps);
+    let line = columns.map((name) => csvCell(record[name])).join(',');
+    for (let n = 0; n < steps; n++) {
+      const step = (record.next as Step[])[n] as Step | undefined;
+      line += `,${csvCell(step?.value)},${csvCell(step?.lower)},${csvCell(step?.upper)}`;
+    }
+    return `${start}${line || '""'}\n`;
+  };
+}
+
+/** A CSV header can't grow, and no value is dropped in silence. */
+function refuseExtra(record: Fields, names: string[], steps: number): void {
+  if (steps && (record.next as Step[]).length > steps)
+    throw new Error(`fileSink: a forecast has more steps than the CSV header's ${steps}. Set the horizon option.`);
+  for (const name in record) {
+    if (!names.includes(name) && !(steps && (name === 'next' || isFit(name))))
+      throw new Error(`fileSink: the field "${name}" is not in the CSV header, which the first record fixed.`);
+  }
+}
+
+export function formatter(format: Format, shape: CsvShape = {}): Formatter {
+  return format === 'csv' ? csvFormatter(shape) : jsonLine;
+}

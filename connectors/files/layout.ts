@@ -1,0 +1,131 @@
+import { isBlank, isComment } from './cells.js';
+import { columnKind, commonest, isValue, type Kind, kindTest } from './kinds.js';
+import { FILE_LIMITS } from './limits.js';
+import { matchName } from './names.js';
+import type { Reading } from './reading.js';
+import { type Cells, declaredSeparator, findSeparator, splitRecords } from './separator.js';
+
+/** Where the table lies in a delimited file. */
+export interface Layout {
+  separator: string;
+  header?: string[];
+  /** How many cells a row has, not counting empty ones that have no name. */
+  width: number;
+  /** The first line that may hold data. */
+  start: number;
+  /** Lines above `start` that are neither the header, nor blank, nor comments. */
+  skipped: number[];
+  /** Whether the first column holds text, in which a leading `#` need not start a comment. */
+  textFirst: boolean;
+}
+
+interface Judged extends Cells {
+  kinds: Kind[];
+}
+
+const UNIT =
+  /^([[(].*[\])]|-+|%|°.*|.*\/.*|deg ?[cf]?|[kmcµ]?(m|g|s|w|wh|v|a|l|pa|hz|b)|hpa|ppm|ppb|min|h|usd|eur|utc|yy.*|\p{Sc})$/iu;
+const ROWS_JUDGED = 200;
+
+const filledWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => !isBlank(cell)) + 1;
+
+export function checkColumns(count: number, reading: Reading, line?: number): void {
+  if (count <= FILE_LIMITS.columns) return;
+  const [found, limit] = [count, FILE_LIMITS.columns].map((n) => n.toLocaleString('en'));
+  throw reading.error('limit', `${found} columns are over the limit of ${limit}. Keep fewer columns.`, line);
+}
+
+/** The position of the first record that looks like the bulk of them, and what the columns hold. */
+function findBody(records: Judged[]): { at: number; kinds: Kind[] } {
+  const data = records.filter(({ kinds }) => kinds.some(isValue)).slice(-ROWS_JUDGED);
+  const width = commonest(data.map(({ cells }) => cells.length).reverse()) ?? 0;
+  const kinds = Array.from({ length: width }, (_, c) => columnKind(data.map((row) => row.kinds[c] ?? 'missing')));
+  const fits = (found: Kind, usual: Kind): boolean =>
+    !isValue(usual) || found === usual || found === 'missing' || (usual === 'clock' && found === 'date');
+  const at = records.findIndex(
+    (row) =>
+      row.cells.length >= width && row.kinds.some(isValue) && kinds.every((usual, c) => fits(row.kinds[c], usual)),
+  );
+  return { at: at < 0 ? records.length : at, kinds };
+}
+
+/** Of the records above the body, the one with most of the user's names, then most names, then the lowest. */
+function findHeader(above: Judged[], width: number, wanted: string[]): Judged | undefined {
+  let [best, bestScore]: [Judged | undefined, number] = [undefined, 0];
+  for (const row of above) {
+    const names = row.cells.filter((_, c) => row.kinds[c] !== 'missing');
+    if (!row.kinds.includes('text') || 2 * names.length < width) continue;
+    const named = wanted.filter((name) => matchName(name, row.cells).length).length;
+    const texts = Math.min(row.kinds.filter((kind) => kind === 'text').length, width || Infinity);
+    const units: boolean = best !== undefined && names.every((name) => UNIT.test(name));
+    const score: number = named * FILE_LIMITS.columns + (units ? 0.5 : texts);
+    if (score >= bestScore) [best, bestScore] = [row, score];
+  }
+  return best;
+}
+
+/** `# time,x,y` just above the data, as NumPy writes a header. */
+function commentedHeader(lines: readonly string[], body: Cells, separator: string): Cells | undefined {
+  const at = lines.slice(0, body.line - 1).findLastIndex((line) => line.trim() !== '');
+  if (at < 0 || !isComment(lines[at]) || lines[at][0] !== '#') return undefined;
+  const cells = splitRecords([lines[at].replace(/^#+ */, '')], separator)[0]?.cells ?? [];
+  const prose = cells.some((cell) => cell.includes(':') || (separator === '' && cell.includes(' ')));
+  return cells.length === body.cells.length && !prose ? { cells, line: at + 1 } : undefined;
+}
+
+/** pandas numbers the columns of an array: `0,1,2`, or `,0,1,2` with its index. */
+function isNumbering({ cells }: Cells, wanted: string[]): boolean {
+  const names = cells[0] === '' ? cells.slice(1) : cells;
+  return names.every((name, c) => name === String(c)) && wanted.some((name) => names.includes(name));
+}
+
+/** Finds the separator, the header and the start of the data from a file's first lines. */
+export function findLayout(lines: readonly string[], reading: Reading): Layout {
+  const { options, wanted } = reading;
+  const kindOf = kindTest(options);
+  const separator = options.separator ?? declaredSeparator(lines) ?? findSeparator(lines, kindOf);
+  const split = splitRecords(lines, separator);
+  for (const { cells, line } of split) checkColumns(filledWidth(cells), reading, line);
+  const records = split.map((row) => ({ ...row, kinds: row.cells.map(kindOf) }));
+  const { at, kinds } = findBody(records.filter(({ line }) => line > (options.headerLine ?? 0)));
+  const body = records.filter(({ line }) => line > (options.headerLine ?? 0))[at] as Judged | undefined;
+  const used = kinds.findLastIndex((kind) => kind !== 'missing') + 1;
+
+  let header: Cells | undefined;
+  if (options.headerLine === undefined) {
+    header = findHeader(records.slice(0, at), used, wanted);
+    if (body) header ??= isNumbering(body, wanted) ? body : commentedHeader(lines, body, separator);
+  } else if (options.headerLine > 0) {
+    const text = lines[options.headerLine - 1]?.replace(/^#+ */, '') ?? '';
+    header = { cells: splitRecords([text], separator)[0]?.cells ?? [], line: options.headerLine };
+  }
+
+  // Data starts under the header and any rows of units; with no header, at the body.
+  const below = records.filter(({ line }) => line > (header?.line ?? 0));
+  const isAside = (row: Judged): boolean =>
+    row.line < (body?.line ?? 0) &&
+    (header ? !row.kinds.some(isValue) : options.headerLine !== 0) &&
+    row.kinds.includes('text');
+  const dataAt = below.findIndex((row) => !isAside(row) || (header && used === 1));
+  const asides = below.slice(0, dataAt < 0 ? below.length : dataAt);
+  const above = records.filter(({ line }) => line < (header?.line ?? 0));
+  const headerEnd = header ? header.line + header.cells.join('').split('\n').length : 0;
+
+  let names = header?.cells.slice(0, filledWidth(header.cells));
+  // R writes no name over its column of row names.
+  if (
+    names &&
+    header?.cells.length === kinds.length - 1 &&
+    used === kinds.length &&
+    lines[(body?.line ?? 1) - 1][0] === '"'
+  )
+    names = ['', ...names];
+  return {
+    separator,
+    header: names,
+    width: names ? names.length : Math.max(used, kinds.length - 1),
+    start: asides.length || !header ? (below[dataAt]?.line ?? lines.length + 1) : headerEnd,
+    skipped: [...above, ...asides].map(({ line }) => line),
+    textFirst: kinds[0] === 'text' || matchName(options.key ?? '', names ?? [])[0] === 0,
+  };
+}

@@ -1,0 +1,109 @@
+export type DecimalMark = '.' | ',';
+export type DateOrder = 'day-first' | 'month-first';
+
+/** How to read a file. Whatever is left out is found from the file's first lines. */
+export interface ReadOptions {
+  /** The column of times, or `false` for none. */
+  time?: string | false;
+  /** The column that tells several series apart. It is read as text. */
+  key?: string;
+  /** Columns that must be there and hold numbers. Rows carry them as spelt here, whatever the header's case. */
+  numeric?: readonly string[];
+  /** Values that mean "missing", beside the usual spellings. */
+  missing?: readonly (string | number)[];
+  /** One character; a space stands for any run of spaces and tabs. */
+  separator?: string;
+  decimal?: DecimalMark;
+  dates?: DateOrder;
+  encoding?: string;
+  /** The line that holds the column names, from 1; 0 when there is none. */
+  headerLine?: number;
+  /** Leave a file that is sorted newest first in that order. */
+  keepOrder?: boolean;
+  /** Skip empty rows even where, for want of a time column, they would count as rows of missing values. */
+  skipBlankRows?: boolean;
+  /** Turn bad cells and broken lines into missing values and notices, where they would be errors. */
+  lenient?: boolean;
+  /** Hears of every guess and of everything that is left out. */
+  onNotice?: (notice: Notice) => void;
+}
+
+/** Something that the reader guessed or left out. */
+export interface Notice {
+  kind: 'guess' | 'left-out' | 'skipped-line' | 'blank-row' | 'short-row' | 'bad-cell' | 'bad-line';
+  message: string;
+  line?: number;
+  /** How many of this kind there have been, this one included. */
+  count: number;
+}
+
+/** The file's `content` can't be read, a `limit` is passed, or an `option` doesn't fit the file. */
+export class FileError extends Error {
+  override readonly name = 'FileError';
+
+  constructor(
+    readonly code: 'content' | 'limit' | 'option',
+    message: string,
+    readonly line?: number,
+  ) {
+    super(message);
+  }
+}
+
+/** What the command line needs beyond the public options. */
+export interface TableOptions extends ReadOptions {
+  /** More columns to read as text, as `key` is. */
+  labels?: readonly string[];
+  /** Which columns the rows carry beside the named ones: all (the default), those of numbers, or none. */
+  others?: 'all' | 'numbers' | 'none';
+  /** Whether a named field may be absent from the first lines of a live JSON feed. */
+  lateFields?: boolean;
+  /** An option's name as the user would type it. */
+  spell?: (option: keyof ReadOptions) => string;
+}
+
+/** One pass over one file: its options, and the wording of what is said about it. */
+export class Reading {
+  private readonly counts = new Map<Notice['kind'], number>();
+
+  constructor(
+    readonly name: string,
+    readonly options: TableOptions,
+  ) {}
+
+  /** The columns that the user has named. */
+  get wanted(): string[] {
+    const { numeric = [], labels = [], key, time } = this.options;
+    return [...numeric, ...labels, ...(key === undefined ? [] : [key]), ...(time ? [time] : [])];
+  }
+
+  /** The same reading for a trial pass, which says nothing and stops at nothing that it can step over. */
+  trial(): Reading {
+    return new Reading(this.name, { ...this.options, onNotice: undefined, lenient: true });
+  }
+
+  option(name: keyof ReadOptions): string {
+    return this.options.spell?.(name) ?? `the ${name} option`;
+  }
+
+  notice(kind: Notice['kind'], text: string, line?: number): void {
+    const count = (this.counts.get(kind) ?? 0) + 1;
+    this.counts.set(kind, count);
+    this.options.onNotice?.({ kind, message: this.placed(text, line), line, count });
+  }
+
+  error(code: FileError['code'], text: string, line?: number): FileError {
+    return new FileError(code, this.placed(text, line), line);
+  }
+
+  /** Bad data: an error, or a notice in a lenient reading. */
+  fault(kind: 'bad-cell' | 'bad-line', text: string, line: number, remedy = ''): void {
+    const result = kind === 'bad-cell' ? 'read as missing' : 'skipped';
+    if (this.options.lenient) return this.notice(kind, `${text}; it is ${result}`, line);
+    throw this.error('content', `${text}. ${remedy}With ${this.option('lenient')} it is ${result}.`, line);
+  }
+
+  private placed(text: string, line?: number): string {
+    return `${this.name}${line === undefined ? '' : `, line ${line}`}: ${text}`;
+  }
+}

@@ -1,0 +1,156 @@
+import { show } from '../../src/errors.js';
+import { isBlank } from './cells.js';
+import { listNames } from './names.js';
+import { NumberColumn, NumberStyle } from './number-column.js';
+import type { Reading } from './reading.js';
+import type { RecordReader } from './records.js';
+import type { Column, Sample } from './sample.js';
+import type { TimeColumn } from './time-column.js';
+
+/** A row of a file: numbers, text, and null for a missing value. */
+export type FileRow = Record<string, number | string | null>;
+
+/** What the columns are for. */
+export interface Roles {
+  /** Named by the user as numbers, and as labels. */
+  numeric: Column[];
+  labels: Column[];
+  time?: TimeColumn;
+  others: Column[];
+}
+
+interface NumberField {
+  at: number;
+  name: string;
+  column: NumberColumn;
+  /** True until a column that has been empty shows whether it holds numbers or text. */
+  undecided: boolean;
+}
+
+const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt|average|mean)\b/i;
+const MOST_LABELS_KEPT = 50_000;
+
+/** Makes rows from records' cells. */
+export class RowBuilder {
+  private numbers: NumberField[] = [];
+  private readonly texts: Pick<Column, 'at' | 'name'>[] = [];
+  private readonly style: NumberStyle;
+  private readonly labels = new Map<string, string>();
+  private template: FileRow = {};
+  private width: number;
+
+  constructor(
+    private readonly roles: Roles,
+    sample: Sample,
+    private readonly reader: RecordReader,
+    private readonly reading: Reading,
+  ) {
+    const { time, numeric, labels, others } = roles;
+    this.style = new NumberStyle(reading, reader.separator);
+    this.width = reader.names.length;
+    for (const { name } of [...(time ? [time] : []), ...labels]) this.addField(name);
+    const wanted = reading.options.others === 'none' ? [] : others;
+    const isNumeric = ({ kind, nameless }: Column): boolean => !nameless && (kind === 'number' || kind === 'missing');
+    for (const column of [...numeric, ...wanted.filter(isNumeric)].sort((a, b) => a.at - b.at))
+      this.addNumber(column, numeric.includes(column), column.kind === 'missing');
+    this.leaveOut(wanted.filter((column) => !isNumeric(column) && column.kind !== 'missing'));
+
+    const cells = this.numbers.map(({ at }) => sample.cells(sample.columns[at]));
+    this.numbers.forEach(({ column }, n) => column.observe(cells[n]));
+    this.numbers.forEach(({ column }, n) => column.settle(cells[n]));
+  }
+
+  /** The row, or nothing for a line of totals or a footnote. */
+  build(cells: readonly unknown[], line: number): FileRow | undefined {
+    if (cells.length > this.width) this.addNewFields();
+    const { time, labels } = this.roles;
+    const row = { ...this.template };
+    if (time) {
+      row[time.name] = time.read(cells);
+      if ((time.unreadable || row[time.name] === null) && this.isAside(cells, line)) return undefined;
+    }
+    for (const { at, name } of labels) row[name] = this.label(cells[at]);
+    for (const field of this.numbers) {
+      const value = field.column.read(cells[field.at], line);
+      if (value === undefined) {
+        if (this.isAside(cells, line)) return undefined;
+        this.meetText(field, cells[field.at], line);
+      } else if (value !== null) {
+        row[field.name] = value;
+        field.undecided = false;
+      }
+    }
+    for (const { at, name } of this.texts) row[name] = isBlank(cells[at]) ? null : textOf(cells[at]);
+    return row;
+  }
+
+  /** A row in which every value is missing. */
+  empty(): FileRow {
+    return { ...this.template };
+  }
+
+  private addField(name: string): void {
+    // A computed key makes a field even of __proto__.
+    this.template = { ...this.template, [name]: null };
+  }
+
+  private addNumber({ at, name }: Pick<Column, 'at' | 'name'>, named: boolean, empty: boolean): void {
+    this.numbers.push({ at, name, column: new NumberColumn(name, named, this.style), undecided: empty && !named });
+    this.addField(name);
+  }
+
+  /** JSON Lines can bring a field that no earlier line had. */
+  private addNewFields(): void {
+    const { names } = this.reader;
+    for (; this.width < names.length; this.width++) {
+      const name = names[this.width];
+      if (this.reading.options.others !== 'none' && !Object.hasOwn(this.template, name))
+        this.addNumber({ at: this.width, name }, false, true);
+    }
+  }
+
+  private leaveOut(columns: Pick<Column, 'at' | 'name'>[], line?: number): void {
+    if ((this.reading.options.others ?? 'all') === 'all') {
+      this.texts.push(...columns);
+      for (const { name } of columns) this.addField(name);
+    } else if (columns.length) {
+      const names = listNames(columns.map(({ name }) => name));
+      this.reading.notice('left-out', `left out, as text or as having no name: ${names}`, line);
+    }
+  }
+
+  private meetText(field: NumberField, cell: unknown, line: number): void {
+    if (!field.undecided) return field.column.refuse(cell, line);
+    this.numbers = this.numbers.filter((other) => other !== field);
+    this.leaveOut([field], line);
+  }
+
+  /** Whether a record that is not an ordinary row is the totals, or a note in a cell by itself. */
+  private isAside(cells: readonly unknown[], line: number): boolean {
+    if (this.reader.separator === undefined) return false;
+    const [first, ...rest] = cells.filter((cell) => !this.style.isMissing(cell)) as string[];
+    if (first === undefined) return true;
+    const isLabel = this.roles.labels.some(({ at }) => cells[at] === first);
+    const isNote = this.roles.time?.unreadable && rest.length === 0;
+    if (isLabel || !(isNote || TOTAL.test(first))) return false;
+    this.reading.notice('skipped-line', `${show(first)} is not a row of the table, and is skipped`, line);
+    return true;
+  }
+
+  /** One string for all spellings of a label's accents, and a copy: a slice would keep its whole chunk in memory. */
+  private label(cell: unknown): string | null {
+    if (cell === undefined || cell === null || cell === '') return null;
+    const text = textOf(cell);
+    let label = this.labels.get(text);
+    if (label === undefined) {
+      if (this.labels.size >= MOST_LABELS_KEPT) this.labels.clear();
+      const copy = Buffer.from(text).toString();
+      this.labels.set(copy, (label = copy.normalize('NFC')));
+    }
+    return label;
+  }
+}
+
+function textOf(cell: unknown): string {
+  return typeof cell === 'object' ? JSON.stringify(cell) : String(cell);
+}

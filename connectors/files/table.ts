@@ -1,0 +1,144 @@
+import type { Readable } from 'node:stream';
+import { show } from '../../src/errors.js';
+import { type Input, openInput, readBytes } from './bytes.js';
+import { orderInDoubt } from './date-order.js';
+import { decode } from './decode.js';
+import { type Lines, splitLines } from './lines.js';
+import { LookAhead } from './look-ahead.js';
+import { isNewestFirst, reversed } from './newest-first.js';
+import { Reading, type TableOptions } from './reading.js';
+import type { RecordReader } from './records.js';
+import { type FileRow, type Roles, RowBuilder } from './row-builder.js';
+import { type Column, Sample, SAMPLE_LINES } from './sample.js';
+import { findTimeColumn, timeColumn } from './time-column.js';
+
+/** Rows, each with the number of its line. */
+export interface Batch {
+  rows: FileRow[];
+  lines: number[];
+}
+
+/** A file whose first lines have been looked at. */
+export interface Table {
+  /** The rows' field that holds the time. */
+  time?: string;
+  /** The columns that have held numbers so far, other than the time. */
+  numeric: string[];
+  input: Input;
+  /** Reads on only when the next batch is asked for. */
+  batches: AsyncGenerator<Batch>;
+}
+
+/** How far to look for a date like 13/01, which shows that the day comes first. */
+const DATE_SEARCH_LINES = 50_000;
+
+async function takeSample(ahead: LookAhead, reading: Reading): Promise<Sample> {
+  const count = SAMPLE_LINES + (reading.options.headerLine ?? 0);
+  const look = (lines: number): Sample => new Sample(ahead.lines.slice(0, lines), reading);
+  await ahead.fill(count, () => look(count).records.length > 0);
+  const sample = look(count);
+  const inDoubt = (column: Column): boolean => column.kind === 'date' && orderInDoubt(sample.cells(column).map(String));
+  if (reading.options.dates || !sample.columns.some(inDoubt)) return sample;
+  await ahead.fill(DATE_SEARCH_LINES, () => true);
+  return look(DATE_SEARCH_LINES);
+}
+
+function assignRoles(sample: Sample, ended: boolean, reading: Reading): Roles {
+  const { numeric = [], labels = [], key, time, lateFields } = reading.options;
+  const claim = (name: string): Column => sample.claim(name, Boolean(lateFields) && !ended);
+  const named = {
+    numeric: [...new Set(numeric)].map(claim),
+    labels: [...(key === undefined ? [] : [key]), ...labels].map(claim),
+  };
+  const namedTime = time ? claim(time) : undefined;
+  const all = [...named.numeric, ...named.labels, ...(namedTime ? [namedTime] : [])];
+  const twice = all.find((column, n) => all.indexOf(column) < n);
+  if (twice) throw reading.error('option', `the column ${show(twice.name)} is named twice, or for two purposes`);
+
+  const free = sample.columns.filter((column) => !all.includes(column));
+  const found = namedTime ?? (time === false ? undefined : findTimeColumn(sample, free));
+  const times = found && timeColumn(found, free, sample, ended, reading);
+  return { ...named, time: times, others: free.filter((column) => !times?.parts.includes(column)) };
+}
+
+/** With no time and no key, a row's place is its time: an empty row between others is a row of missing values. */
+async function* readBatches(
+  source: AsyncIterable<Lines>,
+  reader: RecordReader,
+  builder: RowBuilder,
+  blanksAreRows: boolean,
+  reading: Reading,
+): AsyncGenerator<Batch> {
+  let [blanks, firstBlank] = [0, 0];
+  let batch: Batch;
+  const add = (row: FileRow, line: number): void => {
+    batch.rows.push(row);
+    batch.lines.push(line);
+  };
+  const take = (cells: readonly unknown[], line: number, blank: boolean): void => {
+    if (blank) {
+      if (blanksAreRows && blanks++ === 0) firstBlank = line;
+      return;
+    }
+    const row = builder.build(cells, line);
+    if (!row) return;
+    for (const empty = blanks ? builder.empty() : row; blanks > 0; blanks--) {
+      const text = `an empty row is read as missing values, since there is no time column; ${reading.option('skipBlankRows')} skips it`;
+      reading.notice('blank-row', text, firstBlank);
+      add(empty, firstBlank++);
+    }
+    add(row, line);
+  };
+  for await (const lines of source) {
+    batch = { rows: [], lines: [] };
+    try {
+      reader.read(lines, take);
+    } finally {
+      // The rows before a fault are delivered before it is raised.
+      if (batch.rows.length) yield batch;
+    }
+  }
+  reader.end();
+}
+
+/**
+ * Opens a file or a stream, and finds out from its first lines how to read it. `signal` closes the input; so does
+ * a refusal.
+ */
+export async function openTable(
+  source: string | Readable,
+  name: string,
+  options: TableOptions,
+  signal: AbortSignal,
+): Promise<Table> {
+  const reading = new Reading(name, options);
+  const input = openInput(source, reading);
+  const live = input.size === undefined;
+  signal.addEventListener('abort', () => input.stream.destroy());
+  const ahead = new LookAhead(splitLines(decode(readBytes(input, reading), reading), reading), live);
+
+  const sample = await takeSample(ahead, reading);
+  if (!sample.records.length) refuseEmpty(ahead, sample, reading);
+  const roles = assignRoles(sample, ahead.ended, reading);
+  const reader = sample.reader();
+  const builder = new RowBuilder(roles, sample, reader, reading);
+  const blanksAreRows = !roles.time && !roles.labels.length && !options.skipBlankRows;
+  const batches = readBatches(ahead.all(), reader, builder, blanksAreRows, reading);
+  const numeric = [...roles.numeric, ...roles.others.filter(({ kind, nameless }) => kind === 'number' && !nameless)];
+  return {
+    time: roles.time?.name,
+    numeric: numeric.map((column) => column.name),
+    input,
+    batches: !options.keepOrder && isNewestFirst(sample, roles) ? reversed(batches, live, reading) : batches,
+  };
+}
+
+/** Names the first broken line, if that is why there are no rows. */
+function refuseEmpty(ahead: LookAhead, sample: Sample, reading: Reading): never {
+  const empty = ahead.lines.every((line) => line.trim() === '');
+  const reader = sample.reader();
+  reader.read({ lines: ahead.lines, first: 1 }, () => {});
+  reader.end();
+  const where = ahead.ended ? '' : ` in its first ${SAMPLE_LINES.toLocaleString('en')} lines`;
+  throw reading.error('content', empty && ahead.ended ? 'it is empty' : `it has no rows of data${where}`);
+}
