@@ -104,7 +104,8 @@ export interface Edge {
 
 /** Something odd in the feed that did not stop it. */
 export interface Warning {
-  kind: 'repeated-time' | 'backward-time' | 'skipped-time' | 'unreadable-time' | 'wild-value' | 'bad-row' | 'evicted-key';
+  kind:
+    'repeated-time' | 'backward-time' | 'skipped-time' | 'unreadable-time' | 'wild-value' | 'bad-row' | 'evicted-key';
   message: string;
   /** The row's position in its series. */
   index: number;

@@ -1,0 +1,126 @@
+import type { Range } from '../guard/cluster.js';
+import type { Past } from '../guard/past.js';
+import { quantile } from '../numbers.js';
+import { position } from './bspline.js';
+import type { SplineSettings } from './spline-options.js';
+
+/** Adaptive knots also cover most of this many latest values, so that they keep up with a trend. */
+const RECENT_ROWS = 20;
+/** The share of recent values that may lie well outside the knots, and the weight of the latest in that share. */
+const MOST_OUTSIDE = 0.15;
+const OUTSIDE_STEP = 0.03;
+/** Well outside is by this share of the range: one interval of the default basis. */
+const MARGIN = 0.125;
+/** Moving the knots costs a rebuild and the older rows, so an end must want to move by this share of the range. */
+const WORTH_MOVING = 0.2;
+/** A new series, and new knots, get this many rows before the knots move again. */
+const SETTLING_ROWS = 8;
+
+/** A stuck sensor says nothing about where the values lie, so a run of equal ones counts once. */
+function withoutRepeats(values: Float64Array): Float64Array {
+  let count = Math.min(1, values.length);
+  for (let i = 1; i < values.length; i++) if (values[i] !== values[count - 1]) values[count++] = values[i];
+  return values.subarray(0, count);
+}
+
+/** Where a series' knots belong, from its trusted past. */
+function rangeFrom(past: Past, series: number, { history, quantiles, knots }: SplineSettings): Range {
+  const values = withoutRepeats(past.column(series, history + past.layout.reach, 'trusted'));
+  if (values.length === 0) return [0, 0];
+  const recent = values.slice(-RECENT_ROWS).sort();
+  values.sort();
+  let [low, high] = quantiles.map((share) => quantile(values, share));
+  if (knots === 'adaptive') {
+    low = Math.min(low, quantile(recent, Math.max(0.1, quantiles[0])));
+    high = Math.max(high, quantile(recent, Math.min(0.9, quantiles[1])));
+  }
+  return low < high ? [low, high] : [values[0], values[values.length - 1]];
+}
+
+export interface SavedKnots {
+  /** Rows since the knots were placed. */
+  age: number;
+  /** By series: values seen, the count at which to look at its knots again, and the recent share well outside them. */
+  seen: number[];
+  lookAt: number[];
+  outside: number[];
+}
+
+/** Decides where the knots lie, and when they should move. */
+export class Knots implements SavedKnots {
+  age = 0;
+  seen: number[] = [];
+  lookAt: number[] = [];
+  outside: number[] = [];
+  readonly #settings: SplineSettings;
+  readonly #given: Map<string, Range>;
+
+  constructor(settings: SplineSettings) {
+    this.#settings = settings;
+    this.#given = new Map(settings.range);
+  }
+
+  /** Whether `range` covers every input, so that no warm-up is needed. */
+  allGiven({ layout }: Past): boolean {
+    const isGiven = (feature: number): boolean =>
+      layout.features[feature].every(({ series }) => this.#given.has(layout.series[series]));
+    return this.#given.size > 0 && layout.terms.every((term) => isGiven(term.feature));
+  }
+
+  place(past: Past, before: readonly Range[] | undefined): Range[] {
+    const settings = this.#settings;
+    this.age = 0;
+    return past.layout.series.map((name, series) => {
+      const old = before?.[series];
+      const stays = old && settings.knots === 'fixed' && this.lookAt[series] === Infinity;
+      const range = this.#given.get(name) ?? (stays ? old : this.rangeOf(past, series));
+      this.seen[series] ??= past.column(series, Infinity, 'trusted').length;
+      this.outside[series] = 0;
+      this.schedule(past, series, range);
+      return range;
+    });
+  }
+
+  private rangeOf(past: Past, series: number): Range {
+    const [low, high] = rangeFrom(past, series, this.#settings);
+    // With no warm-up, a target that is no input has one value so far; any range around that serves as its unit.
+    const width = Math.abs(low) / 2 || 1;
+    return low === high && this.allGiven(past) ? [low - width, low] : [low, high];
+  }
+
+  /** Looks again whenever the values have doubled, and at least twice in each length of the history. */
+  private schedule(past: Past, series: number, [low, high]: Range): void {
+    const { knots, history, warmup } = this.#settings;
+    const seen = this.seen[series];
+    const settled = knots === 'fixed' && low < high && seen >= warmup;
+    const final = settled || this.#given.has(past.layout.series[series]) || this.allGiven(past);
+    this.lookAt[series] = final ? Infinity : seen + Math.max(SETTLING_ROWS, Math.min(seen, history / 2));
+  }
+
+  /** Takes the latest row, and says whether the knots should move. */
+  outgrown(past: Past, ranges: readonly Range[]): boolean {
+    let move = false;
+    this.age++;
+    for (let series = 0; series < ranges.length; series++) {
+      if (this.lookAt[series] === Infinity) continue;
+      const value = past.trusted(series, 0);
+      if (Number.isNaN(value)) continue;
+      const low = ranges[series][0];
+      const high = ranges[series][1];
+      const isOutside = low === high ? value !== low : Math.abs(position(value, low, high) - 0.5) > 0.5 + MARGIN;
+      this.outside[series] += OUTSIDE_STEP * ((isOutside ? 1 : 0) - this.outside[series]);
+      const most = low === high ? 0 : MOST_OUTSIDE;
+      move ||= this.outside[series] > most && this.age >= SETTLING_ROWS;
+      if (++this.seen[series] >= this.lookAt[series]) move = this.hasDrifted(past, series, ranges[series]) || move;
+    }
+    return move;
+  }
+
+  private hasDrifted(past: Past, series: number, range: Range): boolean {
+    this.schedule(past, series, range);
+    const [low, high] = rangeFrom(past, series, this.#settings);
+    if (range[0] === range[1]) return low < high;
+    if (this.#settings.knots === 'fixed') return true;
+    return Math.max(Math.abs(position(low, ...range)), Math.abs(position(high, ...range) - 1)) > WORTH_MOVING;
+  }
+}

@@ -1,0 +1,58 @@
+import { History, type SavedHistory } from '../guard/history.js';
+import type { Past } from '../guard/past.js';
+import type { Window } from '../rows/lagger.js';
+import type { Layout } from '../rows/layout.js';
+import type { Warnings } from '../rows/warnings.js';
+import type { WindowSettings } from '../rows/window-options.js';
+import { requireModelWithinLimits } from './columns.js';
+import type { Blueprint } from './design.js';
+import { Expander, type Expansion, type SavedExpander } from './expander.js';
+import type { SplineSettings } from './spline-options.js';
+
+export interface SavedWindowExpander {
+  index: number;
+  history: SavedHistory;
+  expander: SavedExpander;
+}
+
+/** An expander with a history of its own, fed by full windows that need not be consecutive. */
+export class WindowExpander {
+  /** The rows up to the latest window. */
+  past!: Past;
+  private index = -Infinity;
+  private admitted: Layout | undefined;
+  private readonly blueprint: Blueprint;
+  private readonly history: History;
+  private readonly expander: Expander;
+
+  constructor(settings: SplineSettings, window: WindowSettings, layout: Layout, saved?: SavedWindowExpander) {
+    this.blueprint = { window, grid: { splines: settings.splines, degree: settings.degree }, horizon: 1 };
+    this.history = new History(settings.history + layout.reach, settings.guard);
+    this.expander = new Expander(settings, this.blueprint);
+    if (!saved) return;
+    this.index = saved.index;
+    this.history.restore(saved.history);
+    this.expander.restore(saved.expander, layout);
+  }
+
+  push(window: Window, warnings: Warnings): Expansion | null {
+    const { history, expander } = this;
+    if (window.layout !== this.admitted)
+      requireModelWithinLimits('splineExpand', window.layout, this.blueprint.grid, 1);
+    this.admitted = window.layout;
+    // The rows before the first window, and those of windows that were filtered out, are known only as lags.
+    const gap = window.index - this.index;
+    let renewed = false;
+    for (let back = gap > 0 ? Math.min(gap - 1, window.layout.reach) : window.layout.reach; back > 0; back--) {
+      const past = history.push(window, back, warnings);
+      if (expander.design && expander.push(history, past)?.rebuild) renewed = true;
+    }
+    this.index = window.index;
+    this.past = history.push(window, 0, warnings);
+    return expander.push(history, this.past, renewed);
+  }
+
+  save(): SavedWindowExpander {
+    return { index: this.index, history: this.history.save(), expander: this.expander.save() };
+  }
+}

@@ -1,0 +1,25 @@
+import { OptionReader } from '../options.js';
+import type { Forecast, Row } from '../records.js';
+import { openRun, runOptions } from '../state/run.js';
+import { forecasting } from './forecaster.js';
+import { forecasterPlan, SLANTS_OPTIONS, type SlantsOptions } from './slants-options.js';
+
+export interface RowForecaster<T> {
+  /** The row's record. A bad row throws, and changes nothing. */
+  push(row: T): Forecast;
+}
+
+/**
+ * `slants` as a plain object, for a loop with no RxJS. It gives the same records and the same saved state, and holds
+ * its `state` for good.
+ *
+ * @example
+ * const forecaster = createForecaster({ target: 'demand' });
+ * for (const row of rows) console.log(forecaster.push(row).next[0]);
+ */
+export function createForecaster<T extends Row = Row>(options: SlantsOptions<NoInfer<T>> = {}): RowForecaster<T> {
+  const reader = new OptionReader('slants', options as SlantsOptions, SLANTS_OPTIONS);
+  const plan = forecasterPlan(reader);
+  const forecast = openRun('slants', runOptions(reader), (run) => forecasting(plan, run));
+  return { push: (row) => forecast(row)[0] };
+}

@@ -1,0 +1,33 @@
+import type { Cursor } from '../basis/expander.js';
+import type { Fit } from '../solver/fit.js';
+
+/** A model that takes part in a forecast. */
+export interface Member {
+  name: string;
+  /** Which of the cursors it reads. */
+  memory: number;
+}
+
+/** A forecast and all that went into it, by reference. It never changes, so it can be explained at any later time. */
+export interface Issue {
+  value: number;
+  /** The last value's weight first, then the members'. */
+  weights: readonly number[];
+  members: readonly Member[];
+  /** One for each member; none during the warm-up. */
+  fits: readonly Fit[];
+  cursors: readonly Cursor[];
+  /** Rows from the cursors to the row that is forecast. */
+  ahead: number;
+  /** The last value as the blend took it; NaN where it is no member. */
+  last: number;
+}
+
+const LONE_MEMBER: readonly Member[] = [{ name: 'splines', memory: 0 }];
+const LONE_WEIGHTS = [0, 1];
+
+/** The forecast of a single fit. */
+export function loneIssue(fits: readonly Fit[], cursor: Cursor, ahead: number): Issue {
+  const value = fits[0].predict(cursor.frames, cursor.at + ahead);
+  return { value, weights: LONE_WEIGHTS, members: LONE_MEMBER, fits, cursors: [cursor], ahead, last: NaN };
+}

@@ -1,0 +1,53 @@
+import type { Layout } from '../rows/layout.js';
+
+/** The kept rows as they stood at one moment, with each series' fence. It never changes. */
+export class Past {
+  constructor(
+    readonly layout: Layout,
+    private readonly data: Float64Array,
+    private readonly at: number,
+    /** Rows that can be read back. */
+    readonly length: number,
+    /** Rows ever seen. */
+    readonly count: number,
+    /** Each series' lowest and highest trusted value, in turn. */
+    private readonly fences: readonly number[],
+  ) {}
+
+  raw(series: number, back: number): number {
+    return this.data[this.at - back * this.layout.series.length + series];
+  }
+
+  /** NaN if the value is missing or wild. */
+  trusted(series: number, back: number): number {
+    const value = this.raw(series, back);
+    return value >= this.fences[2 * series] && value <= this.fences[2 * series + 1] ? value : NaN;
+  }
+
+  low(series: number): number {
+    return this.fences[2 * series];
+  }
+
+  high(series: number): number {
+    return this.fences[2 * series + 1];
+  }
+
+  /** How far the latest value lies outside the fence, in widths of the fence: 0 inside it, or if it is missing. */
+  excess(series: number): number {
+    const value = this.raw(series, 0);
+    const low = this.low(series);
+    const high = this.high(series);
+    return value < low || value > high ? Math.max(low - value, value - high) / (high - low) || Infinity : 0;
+  }
+
+  /** A series' values in the latest `rows` rows, oldest first, with none missing. */
+  column(series: number, rows: number, read: 'raw' | 'trusted'): Float64Array {
+    const values = new Float64Array(Math.min(rows, this.length));
+    let count = 0;
+    for (let back = values.length - 1; back >= 0; back--) {
+      const value = read === 'raw' ? this.raw(series, back) : this.trusted(series, back);
+      if (!Number.isNaN(value)) values[count++] = value;
+    }
+    return values.subarray(0, count);
+  }
+}

@@ -1,0 +1,154 @@
+import type { Slot } from '../basis/columns.js';
+import type { Design } from '../basis/design.js';
+import type { Expansion } from '../basis/expander.js';
+import type { Frames } from '../basis/frames.js';
+import { scale } from '../numbers.js';
+import { PlainSums } from './plain-sums.js';
+import { type SavedShifted, ShiftedSums } from './shifted-sums.js';
+import { type SavedWeights, type StatsSettings, Weights } from './weights.js';
+
+/** Each edge slows a refit a little. Past this many, the shifted sums are settled into the plain ones. */
+const MOST_EDGES = 24;
+
+export interface SavedMoments {
+  weights: SavedWeights;
+  serial: number;
+  sums: {
+    splines: Float64Array;
+    products: Float64Array;
+    targets: Float64Array;
+    shifted: SavedShifted | null;
+    plain: Float64Array | null;
+  } | null;
+}
+
+/** The third stage: the raw weighted sums behind the paper's A and B. They are centred when a fit is made. */
+export class Moments {
+  readonly weights: Weights;
+  design!: Design;
+  /** The serial of the latest row. */
+  serial = 0;
+  /** Σ w z, by column. */
+  splines: Float64Array = new Float64Array(0);
+  /** Σ w y z, for each target in turn. */
+  products: Float64Array = new Float64Array(0);
+  /** Σ w y and Σ w y², for each target in turn. */
+  targets: Float64Array = new Float64Array(0);
+  /** Σ w zᵀz is the sum of these two. */
+  private shifted: ShiftedSums | null = null;
+  private plain: PlainSums | null = null;
+
+  constructor(readonly settings: StatsSettings) {
+    this.weights = new Weights(settings);
+  }
+
+  add(expansion: Expansion): void {
+    const { design, frames, at, learn, rebuild, serial } = expansion;
+    if (rebuild) this.rebuild(expansion, rebuild);
+    else {
+      if (design.serial !== this.design?.serial) this.rebuild(expansion, new Uint8Array(0));
+      if (serial !== this.serial + 1) this.skip();
+      if (learn) this.learn(frames, at);
+      else this.skip();
+    }
+    this.serial = serial;
+  }
+
+  private rebuild({ design, frames, learn }: Expansion, learned: Uint8Array): void {
+    const rows = learned.reduce((sum, flag) => sum + flag, 0);
+    this.weights.rewind(this.weights.rows + (learn && rows > 0 ? 1 : 0), rows);
+    this.reset(design);
+    for (let at = 0; at < learned.length; at++) {
+      if (learned[at]) this.learn(frames, at);
+      else this.skip();
+    }
+  }
+
+  private reset(design: Design): void {
+    const { columns } = design;
+    const { forgetting, stepSize } = this.settings;
+    const { length } = columns.layout.targets;
+    this.design = design;
+    this.splines = new Float64Array(columns.count);
+    this.products = new Float64Array(length * columns.count);
+    this.targets = new Float64Array(2 * length);
+    this.shifted =
+      !stepSize && ShiftedSums.suits(columns, 1 / forgetting) ? new ShiftedSums(columns, 1 / forgetting) : null;
+    this.plain = this.shifted ? null : new PlainSums(columns);
+  }
+
+  private learn(frames: Frames, at: number): void {
+    const weight = this.weights.next(this);
+    const { layout, count } = frames.columns;
+    for (let target = 0; target < layout.targets.length; target++) {
+      const y = frames.line[at * frames.features + layout.featureOf(layout.targets[target])];
+      this.targets[2 * target] += weight * y;
+      this.targets[2 * target + 1] += weight * y * y;
+      this.addRow(frames, at, target === 0 ? weight : 0, weight * y, target * count);
+    }
+    if (this.shifted) {
+      this.shifted.add(frames, at, weight);
+      this.shifted.dropFaded(this.weights.total);
+    } else this.plain?.add(frames, at, weight);
+  }
+
+  private addRow(frames: Frames, at: number, weight: number, weightedY: number, productsAt: number): void {
+    const { starts, index, value, features } = frames;
+    const { slots, width, featureAt } = frames.columns;
+    const { splines, products } = this;
+    for (let s = 0; s < slots.length; s++) {
+      const { feature, lag, column } = slots[s];
+      const cell = (at - lag) * features + feature;
+      const shift = column - (at - lag) * width - featureAt[feature];
+      for (let entry = starts[cell], end = starts[cell + 1]; entry < end; entry++) {
+        splines[index[entry] + shift] += weight * value[entry];
+        products[index[entry] + shift + productsAt] += weightedY * value[entry];
+      }
+    }
+  }
+
+  private skip(): void {
+    const { shifted } = this;
+    shifted?.close();
+    if (shifted && shifted.edgeCount > MOST_EDGES)
+      shifted.settleInto((this.plain ??= new PlainSums(this.design.columns)));
+  }
+
+  rescale(factor: number): void {
+    for (const sums of [this.splines, this.products, this.targets]) scale(sums, factor);
+    if (this.plain) scale(this.plain.sums, factor);
+    this.shifted?.rescale(factor);
+  }
+
+  /** Writes Σ w zᵀz for two slots to `out`, with a row for each spline of the first. */
+  block(a: Slot, b: Slot, out: Float64Array): void {
+    if (this.shifted) this.shifted.block(a, b, out);
+    else out.fill(0);
+    this.plain?.addBlockTo(a, b, out);
+  }
+
+  /** Writes to `out`, for each of a step's terms, a row with Σ w (its line) z over the step's splines. */
+  lines(step: number, out: Float64Array): void {
+    if (this.shifted) this.shifted.lines(step, out);
+    else out.fill(0);
+    this.plain?.addLinesTo(step, out);
+  }
+
+  save(): SavedMoments {
+    const { weights, serial, splines, products, targets, shifted, plain } = this;
+    const sums = { splines, products, targets, shifted: shifted?.save() ?? null, plain: plain?.sums ?? null };
+    return { weights, serial, sums: this.design ? sums : null };
+  }
+
+  restore({ weights, serial, sums }: SavedMoments, design: Design | undefined): void {
+    Object.assign(this.weights, weights);
+    this.serial = serial;
+    if (!sums || !design) return;
+    const { columns } = design;
+    Object.assign(this, { design, splines: sums.splines, products: sums.products, targets: sums.targets });
+    if (sums.plain) this.plain = new PlainSums(columns, sums.plain);
+    if (!sums.shifted) return;
+    this.shifted = new ShiftedSums(columns, 1 / this.settings.forgetting);
+    this.shifted.restore(sums.shifted);
+  }
+}

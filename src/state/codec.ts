@@ -1,0 +1,91 @@
+// The container of a state: see docs/state.md for the format.
+import { SlantsError } from '../errors.js';
+
+export const FORMAT_VERSION = 1;
+
+const MAGIC = new TextEncoder().encode('RXSLANTS');
+const [VERSION_AT, LENGTH_AT, TEXT_LENGTH_AT, HEADER_CHECKSUM_AT, HEADER] = [8, 12, 16, 20, 24];
+const CHECKSUM = 4;
+
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  for (let bit = 0; bit < 8; bit++) byte = byte & 1 ? 0xedb88320 ^ (byte >>> 1) : byte >>> 1;
+  return byte;
+});
+
+/** The CRC-32 of gzip and PNG. */
+export function crc32(bytes: Uint8Array): number {
+  let crc = -1;
+  for (let i = 0; i < bytes.length; i++) crc = CRC_TABLE[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
+  return ~crc >>> 0;
+}
+
+/** A tree of JSON values, with any doubles, and with `Float64Array` and `Int32Array` leaves, as bytes. */
+export function encode(tree: unknown): Uint8Array {
+  const arrays: Uint8Array[] = [];
+  let arrayBytes = 0;
+  const json = JSON.stringify(tree, (_, value: unknown) => {
+    if (typeof value === 'number')
+      return Object.is(value, -0) ? { $: '-0' } : Number.isFinite(value) ? value : { $: `${value}` };
+    if (!(value instanceof Float64Array || value instanceof Int32Array)) return value;
+    arrays.push(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+    arrayBytes += value.byteLength;
+    return {
+      $: value instanceof Float64Array ? 'f64' : 'i32',
+      at: arrayBytes - value.byteLength,
+      bytes: value.byteLength,
+    };
+  });
+  const text = new TextEncoder().encode(json);
+  const bytes = new Uint8Array(HEADER + text.length + arrayBytes + CHECKSUM);
+  const view = new DataView(bytes.buffer);
+  bytes.set(MAGIC);
+  view.setUint32(VERSION_AT, FORMAT_VERSION, true);
+  view.setUint32(LENGTH_AT, bytes.length, true);
+  view.setUint32(TEXT_LENGTH_AT, text.length, true);
+  view.setUint32(HEADER_CHECKSUM_AT, crc32(bytes.subarray(0, HEADER_CHECKSUM_AT)), true);
+  let at = HEADER;
+  for (const part of [text, ...arrays]) {
+    bytes.set(part, at);
+    at += part.length;
+  }
+  view.setUint32(at, crc32(bytes.subarray(0, at)), true);
+  return bytes;
+}
+
+function refuse(cause: string): never {
+  throw new SlantsError('state', `modelState: ${cause}`);
+}
+
+function verify(bytes: Uint8Array, view: DataView): void {
+  if (!MAGIC.every((byte, i) => i >= bytes.length || bytes[i] === byte))
+    refuse('these bytes are not an rx-slants state, or its start is corrupt');
+  if (bytes.length < HEADER + CHECKSUM) refuse(`the state is truncated: it has only ${bytes.length} bytes`);
+  const version = view.getUint32(VERSION_AT, true);
+  const intact = view.getUint32(HEADER_CHECKSUM_AT, true) === crc32(bytes.subarray(0, HEADER_CHECKSUM_AT));
+  if (version > FORMAT_VERSION) {
+    const cause = `the state has format version ${version}, newer than the ${FORMAT_VERSION} that this release reads`;
+    refuse(
+      intact ? `${cause}; upgrade rx-slants` : `${cause}, and its header's checksum doesn't match: it may be corrupt`,
+    );
+  }
+  if (!intact) refuse("the state is corrupt: its header's checksum doesn't match");
+  const length = view.getUint32(LENGTH_AT, true);
+  if (bytes.length < length) refuse(`the state is truncated: it has ${bytes.length} of its ${length} bytes`);
+  if (bytes.length > length) refuse(`the state is corrupt: ${bytes.length - length} bytes follow its end`);
+  if (view.getUint32(length - CHECKSUM, true) !== crc32(bytes.subarray(0, length - CHECKSUM))) {
+    refuse("the state is corrupt: its checksum doesn't match");
+  }
+}
+
+/** The tree that was encoded, sharing no memory with `bytes`. */
+export function decode(bytes: Uint8Array): unknown {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  verify(bytes, view);
+  const arraysAt = HEADER + view.getUint32(TEXT_LENGTH_AT, true);
+  return JSON.parse(new TextDecoder().decode(bytes.subarray(HEADER, arraysAt)), (_, value) => {
+    if (typeof value?.$ !== 'string') return value;
+    if (value.at === undefined) return Number(value.$);
+    const { buffer } = new Uint8Array(bytes.subarray(arraysAt + value.at, arraysAt + value.at + value.bytes));
+    return value.$ === 'f64' ? new Float64Array(buffer) : new Int32Array(buffer);
+  });
+}
