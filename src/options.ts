@@ -49,5 +49,6 @@ export class OptionReader<Options extends object> {
 }
 
 export function requireWithin(operator: string, what: string, size: number, limit: number, remedy: string): void {
-  if (size > limit) throw new SlantsError('limit', `${operator}: ${what} is ${size}, over the limit of ${limit}; ${remedy}`);
+  if (size > limit)
+    throw new SlantsError('limit', `${operator}: ${what} is ${size}, over the limit of ${limit}; ${remedy}`);
 }

@@ -1,0 +1,54 @@
+import { concatWith, defer, EMPTY, map, of, type OperatorFunction, pipe } from 'rxjs';
+import { forecasting } from '../src/forecast/forecaster.js';
+import { forecasterPlan, type SlantsOptions } from '../src/forecast/slants-options.js';
+import { OptionReader } from '../src/options.js';
+import { ORIGIN, originOf } from '../src/origin.js';
+import type { Forecast, Graph, Row } from '../src/records.js';
+import { graphOf, nominate } from '../src/selection/graph.js';
+import { firstStage, present } from './stage.js';
+
+const MODEL_OPTIONS = ['lags', 'inputs', 'time', 'forgetting', 'state', 'onWarning'] as const;
+
+export interface CausalGraphOptions<T = unknown> extends Pick<SlantsOptions<T>, (typeof MODEL_OPTIONS)[number]> {
+  /** Emit the graph after every this many rows. Default 500. */
+  every?: number;
+}
+
+const DEFAULT_EVERY = 500;
+
+function graphWithOrigin(records: Forecast[]): Graph {
+  const origin = originOf(records[0]);
+  return origin === undefined ? graphOf(records) : Object.assign(graphOf(records), { [ORIGIN]: origin });
+}
+
+/**
+ * Which series help to predict which, at what lag and through what curve: each series' confirmed terms as the edges
+ * of a graph. It is emitted every `every` rows, and once more on completion if there were rows since.
+ *
+ * ```text
+ * rows  -a--b--c--d--e--|        causalGraph({ every: 2 })
+ * out   ----G-----H-----(I|)
+ * ```
+ *
+ * @example
+ * rows$.pipe(causalGraph({ lags: 2 })).subscribe(({ edges }) => console.log(edges));
+ */
+export function causalGraph<T extends Row>(options: CausalGraphOptions<NoInfer<T>> = {}): OperatorFunction<T, Graph> {
+  const reader = new OptionReader('causalGraph', options as CausalGraphOptions, [...MODEL_OPTIONS, 'every']);
+  const every = reader.whole('every', 1) ?? DEFAULT_EVERY;
+  const plan = forecasterPlan(reader, { targets: 'all', selectOnly: true });
+  return firstStage(reader, (run) => {
+    const forecast = forecasting(plan, run);
+    let unsent: Forecast[] = [];
+    const send = (): Graph => graphWithOrigin(unsent.splice(0));
+    return pipe(
+      map((row: T) => {
+        unsent = forecast(row);
+        nominate(unsent);
+        return unsent.length > 0 && (unsent[0].index + 1) % every === 0 ? send() : null;
+      }),
+      present(),
+      concatWith(defer(() => (unsent.length > 0 ? of(send()) : EMPTY))),
+    );
+  });
+}

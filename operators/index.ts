@@ -1,0 +1,20 @@
+// The entry `rx-slants`.
+export * from '../src/index.js';
+export type { SplineOptions } from '../src/basis/spline-options.js';
+export type { ScoreOptions } from '../src/forecast/scorer.js';
+export type { StatsOptions } from '../src/moments/weights.js';
+export type { WindowOptions } from '../src/rows/window-options.js';
+export type { StatsSnapshot } from '../src/solver/snapshot.js';
+export type { ChannelOptions, SolverOptions } from '../src/solver/solver-options.js';
+export { causalGraph, type CausalGraphOptions } from './causal-graph.js';
+export { confirmTerms } from './confirm-terms.js';
+export { emGroupLasso, type RunningFit } from './em-group-lasso.js';
+export { type LaggedRow, lagWindow } from './lag-window.js';
+export { lambdaChannels } from './lambda-channels.js';
+export { predictError } from './predict-error.js';
+export { type GridOptions, type GridRow, type GridWarning, regularGrid } from './regular-grid.js';
+export { slants } from './slants.js';
+export { slantsByKey, type SlantsByKeyOptions } from './slants-by-key.js';
+export { slantsVector, type SlantsVectorOptions } from './slants-vector.js';
+export { splineExpand, type SplineRow } from './spline-expand.js';
+export { type RunningStats, sufficientStats } from './sufficient-stats.js';

@@ -1,0 +1,46 @@
+import { map, type OperatorFunction } from 'rxjs';
+import { backstoryOf } from '../src/forecast/backstory.js';
+import { forecasting } from '../src/forecast/forecaster.js';
+import { forecasterPlan, SLANTS_OPTIONS, type SlantsOptions } from '../src/forecast/slants-options.js';
+import { OptionReader } from '../src/options.js';
+import { ORIGIN, originOf } from '../src/origin.js';
+import type { Forecast, Row } from '../src/records.js';
+import { isNameList, nameSet, type SeriesName } from '../src/rows/window-options.js';
+import { firstStage } from './stage.js';
+
+export interface SlantsVectorOptions<T = unknown> extends Omit<SlantsOptions<T>, 'target'> {
+  /** The series to forecast. By default, all of them. */
+  targets?: readonly SeriesName<T>[];
+}
+
+const KNOWN = ['targets', ...SLANTS_OPTIONS.filter((name) => name !== 'target')] as const;
+
+/**
+ * `slants` for several series at once, over one shared expansion and one shared A. It emits a record for each, by name.
+ *
+ * ```text
+ * rows  -a-------b-------|     slantsVector()
+ * out   -{x, y}--{x, y}--|
+ * ```
+ *
+ * @example
+ * rows$.pipe(slantsVector({ lags: 3 })).subscribe(({ cpu, memory }) => console.log(cpu.next[0], memory.next[0]));
+ */
+export function slantsVector<T extends Row>(
+  options: SlantsVectorOptions<NoInfer<T>> = {},
+): OperatorFunction<T, Record<string, Forecast>> {
+  const reader = new OptionReader('slantsVector', options as SlantsVectorOptions, KNOWN);
+  const targets = reader.checked('targets', 'a non-empty list of names', isNameList);
+  const plan = forecasterPlan(reader, { targets: targets ? nameSet(targets) : 'all' });
+  const named = (record: Forecast): [string, Forecast] => {
+    const { past, series } = backstoryOf('slantsVector', record);
+    return [past.layout.series[series], record];
+  };
+  return firstStage(reader, (run) => {
+    const forecast = forecasting(plan, run);
+    return map((row: T) => {
+      const records = Object.fromEntries(forecast(row).map(named));
+      return originOf(row) === undefined ? records : Object.assign(records, { [ORIGIN]: originOf(row) });
+    });
+  });
+}
