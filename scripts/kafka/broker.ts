@@ -22,6 +22,8 @@ export interface ClusterOptions {
   /** Adds a listener named SECURE that speaks this protocol. */
   secure?: 'SASL_PLAINTEXT' | 'SASL_SSL' | 'SSL';
   settings?: Settings;
+  /** More flags for `kafka-storage format`, such as `--add-scram`. */
+  formatFlags?: string[];
 }
 
 export interface LocalCluster {
@@ -95,7 +97,7 @@ function commonSettings(nodes: number): Settings {
 }
 
 export async function startCluster(options: ClusterOptions = {}): Promise<LocalCluster> {
-  const { nodes: count = 1, secure } = options;
+  const { nodes: count = 1, secure, formatFlags = [] } = options;
   const missing = missingTool();
   if (missing) throw new Error(`A local Kafka can't start: ${missing}.`);
   const java = [...JVM, '-cp', await kafkaClassPath()];
@@ -143,7 +145,7 @@ export async function startCluster(options: ClusterOptions = {}): Promise<LocalC
     `--cluster-id=${randomBytes(16).toString('base64url')}`,
   ];
   try {
-    await Promise.all(ids.map((id) => promisify(execFile)('java', [...format, '--config', file(id)])));
+    await Promise.all(ids.map((id) => promisify(execFile)('java', [...format, '--config', file(id), ...formatFlags])));
     await Promise.all(nodes.map((node) => node.start()));
   } catch (error) {
     await stop();

@@ -4,7 +4,7 @@ import kafkajs, { type Kafka } from 'kafkajs';
 import { registerCodecs } from './codecs.js';
 import type { MessageHeaders } from './types.js';
 
-type ByPartition<T> = { partitions: ({ partition: number } & T)[] }[];
+type ByPartition<T> = { topicName: string; partitions: ({ partition: number } & T)[] }[];
 
 export interface FetchedRecord {
   offset: string;

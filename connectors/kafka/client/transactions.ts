@@ -2,14 +2,8 @@ import { KafkaError, reasonOf } from '../errors.js';
 import type { Client } from './client.js';
 import { isUnanswered, refusalOf } from './failures.js';
 import type { Broker } from './kafkajs.js';
-import type { Outgoing, Partition, Topic } from './types.js';
+import type { Partition, Write } from './types.js';
 import { Writer } from './writer.js';
-
-export interface Write {
-  topic: Topic;
-  partition: number;
-  messages: Outgoing[];
-}
 
 export interface GroupOffset extends Partition {
   group: string;
@@ -34,8 +28,7 @@ export class TransactionalWriter extends Writer {
   async commit(writes: Write[], consumed?: GroupOffset): Promise<number[][]> {
     try {
       await this.enlist(writes.filter(({ messages }) => messages.length > 0));
-      const offsets: number[][] = [];
-      for (const { topic, partition, messages } of writes) offsets.push(await this.write(topic, partition, messages));
+      const offsets = await this.write(writes);
       if (consumed) await this.moveGroup(consumed);
       await this.end();
       return offsets;

@@ -32,3 +32,9 @@ export interface Partition {
   topic: string;
   partition: number;
 }
+
+export interface Write {
+  topic: Topic;
+  partition: number;
+  messages: Outgoing[];
+}

@@ -1,39 +1,17 @@
 import { KafkaError, place } from '../errors.js';
+import { type Lot, rounds, sizeOf } from './batches.js';
 import type { Client, Link } from './client.js';
-import type { ProducerId } from './kafkajs.js';
-import type { Outgoing, Topic } from './types.js';
+import type { Broker, Brokers, ProducerId } from './kafkajs.js';
+import type { Write } from './types.js';
 
-/** More than the lengths, offset and time that frame a record or a header. */
-const FRAMING = 24;
 const SEQUENCES = 2 ** 31;
 const ALL_REPLICAS = -1;
 /** A transaction lasts only as long as its writes, so this just frees readers after a crash with no successor. */
 const TRANSACTION_TIMEOUT_MS = 60_000;
 
-const lengthOf = (bytes: Buffer | string | null): number => (bytes === null ? 0 : Buffer.byteLength(bytes));
+const placeOf = ({ topic, partition }: Write): string => place({ topic: topic.name, partition });
 
-/** At least as many bytes as the message takes in a batch. */
-export function sizeOf({ key, value, headers }: Outgoing): number {
-  let size = FRAMING + lengthOf(key) + lengthOf(value);
-  for (const name in headers)
-    for (const part of [headers[name]].flat()) size += FRAMING + lengthOf(name) + lengthOf(part);
-  return size;
-}
-
-function* batchesOf(messages: Outgoing[], batchBytes: number): Generator<Outgoing[]> {
-  let [first, bytes] = [0, 0];
-  for (let i = 0; i < messages.length; i++) {
-    const size = sizeOf(messages[i]);
-    if (bytes + size > batchBytes && i > first) {
-      yield messages.slice(first, i);
-      [first, bytes] = [i, 0];
-    }
-    bytes += size;
-  }
-  if (first < messages.length) yield messages.slice(first);
-}
-
-/** An idempotent producer: one batch at a time, each numbered, so that a retry neither repeats nor reorders. */
+/** An idempotent producer. Every batch is numbered, so a retry neither repeats nor reorders. */
 export class Writer {
   protected readonly link: Link;
   private id?: ProducerId;
@@ -46,26 +24,23 @@ export class Writer {
     this.link = client.link();
   }
 
-  /** Resolves, with each message's offset, once all in-sync replicas have them. One call at a time. */
-  async write(to: Topic, partition: number, messages: Outgoing[]): Promise<number[]> {
-    const { transactionalId } = this;
-    const topic = to.name;
-    const where = place({ topic, partition });
-    const offsets: number[] = [];
-    for (const batch of batchesOf(messages, to.batchBytes)) {
-      const firstSequence = this.sequences.get(where) ?? 0;
-      const topicData = [{ topic, partitions: [{ partition, firstSequence, messages: batch }] }];
-      const request = { ...(await this.identify()), transactionalId, acks: ALL_REPLICAS, timeout: 20_000, topicData };
-      const { topics } = await this.link
-        .call(`write to ${where}`, async (brokers) => (await brokers.leader(topic, partition)).produce(request))
-        .catch((error: unknown) => {
-          const size = sizeOf(batch[0]);
-          if (size <= to.batchBytes || (error as KafkaError).code !== 'broker') throw error;
-          throw new KafkaError('message', `A record of about ${size} bytes is too large for topic "${topic}".`, error);
-        });
-      this.sequences.set(where, (firstSequence + batch.length) % SEQUENCES);
-      const base = Number(topics[0].partitions[0].baseOffset);
-      for (let i = 0; i < batch.length; i++) offsets.push(base + i);
+  /**
+   * Resolves with the offsets of each write's messages, once all in-sync replicas have them.
+   * One call at a time, with at most one write for each partition.
+   */
+  async write(writes: Write[]): Promise<number[][]> {
+    const offsets = writes.map((): number[] => []);
+    for (const round of rounds(writes)) {
+      const id = await this.identify();
+      const topics = [...new Set(round.map(({ topic }) => `"${topic.name}"`))].join(' and ');
+      const bases = await this.link
+        .call(`write to ${topics}`, (brokers) => this.send(brokers, id, round))
+        .catch((error: KafkaError) => Promise.reject(tooLarge(round, error) ?? error));
+      for (const lot of round) {
+        const [where, { length }] = [placeOf(lot), lot.messages];
+        this.sequences.set(where, ((this.sequences.get(where) ?? 0) + length) % SEQUENCES);
+        for (let i = 0, base = bases.get(where) ?? NaN; i < length; i++) offsets[lot.write].push(base + i);
+      }
     }
     return offsets;
   }
@@ -85,4 +60,34 @@ export class Writer {
     });
     return (this.id = { producerId, producerEpoch });
   }
+
+  /** One request to each leader. Resolves with the first offset of each partition's batch. */
+  private async send(brokers: Brokers, id: ProducerId, round: Lot[]): Promise<Map<string, number>> {
+    const requests = new Map<Broker, { topic: string; partitions: object[] }[]>();
+    for (const lot of round) {
+      const [topic, { partition, messages }] = [lot.topic.name, lot];
+      const leader = await brokers.leader(topic, partition);
+      const topicData = requests.get(leader) ?? [];
+      if (topicData.at(-1)?.topic !== topic) topicData.push({ topic, partitions: [] });
+      topicData.at(-1)?.partitions.push({ partition, messages, firstSequence: this.sequences.get(placeOf(lot)) ?? 0 });
+      requests.set(leader, topicData);
+    }
+    const request = { ...id, transactionalId: this.transactionalId, acks: ALL_REPLICAS, timeout: 20_000 };
+    const answers = [...requests].map(([leader, topicData]) => leader.produce({ ...request, topicData }));
+    const bases = new Map<string, number>();
+    for (const answer of await Promise.allSettled(answers)) {
+      if (answer.status === 'rejected') throw answer.reason;
+      for (const { topicName: topic, partitions } of answer.value.topics) {
+        for (const { partition, baseOffset } of partitions) bases.set(place({ topic, partition }), Number(baseOffset));
+      }
+    }
+    return bases;
+  }
+}
+
+function tooLarge(round: Lot[], error: KafkaError): KafkaError | undefined {
+  const lot = round.find(({ topic, messages }) => sizeOf(messages[0]) > topic.batchBytes);
+  if (!lot || error.code !== 'broker') return undefined;
+  const message = `A record of about ${sizeOf(lot.messages[0])} bytes is too large for topic "${lot.topic.name}".`;
+  return new KafkaError('message', message, error);
 }

@@ -2,7 +2,7 @@ import type { Observer, Subscriber } from 'rxjs';
 import type { Client } from '../client/client.js';
 import { partitionOfKey } from '../client/kafkajs.js';
 import { describeTopic } from '../client/topics.js';
-import type { Outgoing, Topic } from '../client/types.js';
+import type { Outgoing, Topic, Write } from '../client/types.js';
 import { Writer } from '../client/writer.js';
 import { reasonOf } from '../errors.js';
 import { encodeJson, encodeWith, type Stored } from '../formats.js';
@@ -16,13 +16,17 @@ interface Parcel<T> {
   origin?: Origin;
   /** Absent if the record was filtered out. */
   message?: Outgoing;
-  stored?: Stored<T>;
 }
 
 function defaultKey(record: unknown, origin?: Origin): Outgoing['key'] {
   if (origin) return origin.message.key;
   const key = (record as { key?: unknown } | null | undefined)?.key;
   return typeof key === 'string' ? key : null;
+}
+
+/** Keyless records stay together, so that they keep their order too. */
+function partitionOf({ key }: Outgoing, { partitions }: Topic, origin?: Origin): number {
+  return key === null ? (origin?.message.partition ?? 0) % partitions : partitionOfKey(key, partitions);
 }
 
 /** One subscription to a sink: the records that wait, and the loop that writes them. */
@@ -93,28 +97,24 @@ export class Delivery<T> {
   private async writeWaiting(writer: Writer, topic: Topic, observer: Observer<Stored<T>>): Promise<void> {
     const parcels = this.waiting;
     this.waiting = [];
-    const lots = Array.from({ length: topic.partitions }, () => ({
-      of: [] as Parcel<T>[],
-      messages: [] as Outgoing[],
+    const writes = Array.from({ length: topic.partitions }, (_, partition): Write => ({
+      topic,
+      partition,
+      messages: [],
     }));
-    for (const parcel of parcels) {
-      const { message, origin } = parcel;
-      if (!message) continue;
-      // Keyless records stay together, so that they keep their order too.
-      const keyless = (origin?.message.partition ?? 0) % topic.partitions;
-      const lot = lots[message.key === null ? keyless : partitionOfKey(message.key, topic.partitions)];
-      lot.of.push(parcel);
-      lot.messages.push(message);
-    }
-    for (const [partition, { of, messages }] of lots.entries()) {
-      const offsets = await writer.write(topic, partition, messages);
-      of.forEach(
-        (parcel, i) => (parcel.stored = { record: parcel.record, topic: topic.name, partition, offset: offsets[i] }),
-      );
-    }
+    const slots = parcels.map(({ message, origin }) => {
+      if (!message) return undefined;
+      const partition = partitionOf(message, topic, origin);
+      return { partition, index: writes[partition].messages.push(message) - 1 };
+    });
+    const offsets = await writer.write(writes);
     // Last first: one call then settles all of a key.
     for (const { origin } of parcels.toReversed()) origin?.debt?.settle(true);
-    for (const { stored } of parcels) if (stored) observer.next(stored);
+    for (const [i, slot] of slots.entries()) {
+      if (!slot) continue;
+      const { partition, index } = slot;
+      observer.next({ record: parcels[i].record, topic: topic.name, partition, offset: offsets[partition][index] });
+    }
   }
 
   private async releaseSources(): Promise<void> {

@@ -159,8 +159,8 @@ export class Consumption implements Creditor {
   private async refuse(message: KafkaMessage, error: unknown): Promise<void> {
     if (!this.letters) throw invalidMessage(message, error);
     const [{ topic, writer }, { partition, offset }] = [this.letters, message];
-    const letter = deadLetter(message, error, topic);
-    await this.requests.run(() => writer.write(topic, partition % topic.partitions, [letter]));
+    const messages = [deadLetter(message, error, topic)];
+    await this.requests.run(() => writer.write([{ topic, partition: partition % topic.partitions, messages }]));
     this.client.report({ type: 'dead-letter', partition, offset, reason: reasonOf(error) });
   }
 }

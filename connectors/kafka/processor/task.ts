@@ -1,0 +1,50 @@
+import type { Member } from '../client/member.js';
+import { TransactionLost } from '../client/transactions.js';
+import { backOff, Bell } from '../pacing.js';
+import type { Plan } from './plan.js';
+import { Tenure } from './tenure.js';
+
+/** A tenure that lasted this long was no part of a run of failures. */
+const SETTLED_MS = 30_000;
+
+/** Works on one partition for as long as it is assigned, starting again from the saved state after a lost commit. */
+export class Task {
+  private tenure?: Tenure;
+  private ending?: 'drain' | 'abandon';
+  private readonly bell = new Bell();
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly partition: number,
+    private readonly member: Member,
+  ) {}
+
+  async run(): Promise<void> {
+    for (let failures = 0; !this.ending; failures++) {
+      const startedAt = performance.now();
+      try {
+        return await (this.tenure = new Tenure(this.plan, this.partition)).run();
+      } catch (error) {
+        if (this.ending === 'abandon') return;
+        if (!(error instanceof TransactionLost)) throw error;
+        if (this.ending) return;
+        if (performance.now() - startedAt > SETTLED_MS) failures = 0;
+        await this.standBack(failures);
+        const message = `Restoring partition ${this.partition} again. ${error.message}`;
+        if (!this.ending) this.plan.client.report({ type: 'notice', message });
+      }
+    }
+  }
+
+  end(how: 'drain' | 'abandon'): void {
+    this.ending = how;
+    this.tenure?.[how]();
+    this.bell.ring();
+  }
+
+  /** We were probably fenced by the partition's new owner. Fencing it back would start a duel, so the group decides. */
+  private async standBack(failures: number): Promise<void> {
+    await this.bell.wait(backOff(failures, 100, 10_000));
+    if (!this.ending) await Promise.race([this.member.confirm(), this.bell.wait()]);
+  }
+}

@@ -1,0 +1,30 @@
+import { connect } from 'node:net';
+import kafkajs from 'kafkajs';
+import { brokers } from './broker.js';
+
+export const API = { produce: 0, endTransaction: 26 };
+
+/**
+ * A client that loses the answer to every `period`-th request of one kind: the broker has carried the request out,
+ * and then the connection drops.
+ */
+export function losingAnswers(api, period) {
+  const fault = { requests: 0, lost: 0 };
+  const socketFactory = ({ host, port, onConnect }) => {
+    const socket = connect({ host, port, noDelay: true }, onConnect);
+    const write = socket.write.bind(socket);
+    socket.write = (request, ...rest) => {
+      if (request.readInt16BE(4) === api && ++fault.requests % period === 0) {
+        socket.removeAllListeners('data').once('data', () => {
+          fault.lost++;
+          socket.destroy(new Error('connection dropped by the test'));
+        });
+      }
+      return write(request, ...rest);
+    };
+    return socket;
+  };
+  return Object.assign(fault, {
+    kafka: new kafkajs.Kafka({ brokers, socketFactory, logLevel: 0, connectionTimeout: 20_000 }),
+  });
+}
