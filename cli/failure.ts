@@ -1,3 +1,4 @@
+import { FileError } from '../connectors/files/reading.js';
 import { SlantsError } from '../src/errors.js';
 
 /** The command was called wrongly: exit code 2. Any other error is bad data or a failure: exit code 1. */
@@ -5,9 +6,10 @@ export class UsageError extends Error {
   override readonly name = 'UsageError';
 }
 
-/** The model's refusal of an option is bad usage too, since options come from flags. */
+/** The model's or the reader's refusal of its options is bad usage too, since they come from flags. */
 export function exitCodeOf(error: unknown): 1 | 2 {
-  return error instanceof UsageError || (error instanceof SlantsError && error.code === 'option') ? 2 : 1;
+  if (error instanceof SlantsError) return error.code === 'option' || error.code === 'limit' ? 2 : 1;
+  return error instanceof UsageError || (error instanceof FileError && error.code === 'option') ? 2 : 1;
 }
 
 export function messageOf(error: unknown): string {

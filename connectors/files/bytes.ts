@@ -1,4 +1,4 @@
-import { createReadStream, openSync, statSync } from 'node:fs';
+import { constants, createReadStream, openSync, statSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { pipeline, Readable } from 'node:stream';
 import { getSystemErrorMap } from 'node:util';
@@ -24,8 +24,8 @@ export function openInput(source: string | Readable, reading: Reading): Input {
   try {
     const stats = statSync(source);
     if (stats.isDirectory()) throw new Error('it is a folder');
-    const fd = openSync(source, 'r');
-    // A file stream can't be closed while it waits on a pipe.
+    // Neither opening nor reading a named pipe may block, or the wait for its writer could not be ended.
+    const fd = openSync(source, constants.O_RDONLY | (stats.isFIFO() ? constants.O_NONBLOCK : 0));
     const stream = stats.isFIFO() ? new Socket({ fd, writable: false }) : createReadStream('', { fd });
     return { stream, size: stats.isFile() ? stats.size : undefined, bytesRead: 0 };
   } catch (error) {

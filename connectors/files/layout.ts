@@ -111,7 +111,7 @@ export function findLayout(lines: readonly string[], reading: Reading): Layout {
   const above = records.filter(({ line }) => line < (header?.line ?? 0));
   const headerEnd = header ? header.line + header.cells.join('').split('\n').length : 0;
 
-  let names = header?.cells.slice(0, filledWidth(header.cells));
+  let names = header?.cells.slice(0, Math.max(used, filledWidth(header.cells)));
   // R writes no name over its column of row names.
   if (
     names &&
@@ -123,7 +123,7 @@ export function findLayout(lines: readonly string[], reading: Reading): Layout {
   return {
     separator,
     header: names,
-    width: names ? names.length : Math.max(used, kinds.length - 1),
+    width: names ? names.length : kinds.length,
     start: asides.length || !header ? (below[dataAt]?.line ?? lines.length + 1) : headerEnd,
     skipped: [...above, ...asides].map(({ line }) => line),
     textFirst: kinds[0] === 'text' || matchName(options.key ?? '', names ?? [])[0] === 0,

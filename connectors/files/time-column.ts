@@ -46,7 +46,10 @@ function runsLikeTime(cells: unknown[]): boolean {
 export function findTimeColumn(sample: Sample, free: Column[]): Column | undefined {
   const dates = free.filter(({ kind }) => kind === 'date');
   const numeric = (column: Column): boolean =>
-    column.kind === 'number' && hasTimeName(column) && runsLikeTime(sample.cells(column));
+    column.kind === 'number' &&
+    hasTimeName(column) &&
+    runsLikeTime(sample.cells(column)) &&
+    (looseName(column.name) !== 'year' || sample.cells(column).some((cell) => numberOf(cell) >= 1000));
   return dates.find(hasTimeName) ?? dates[0] ?? free.find(numeric) ?? free.find(({ kind }) => kind === 'clock');
 }
 

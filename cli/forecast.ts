@@ -1,0 +1,125 @@
+import { basename } from 'node:path';
+import { Command, Option } from 'commander';
+import { pipe, tap } from 'rxjs';
+import { type Format, formatter } from '../connectors/files/formats.js';
+import type { FileRow } from '../connectors/files/index.js';
+import { listNames } from '../connectors/files/names.js';
+import type { Table } from '../connectors/files/table.js';
+import { confirmTerms, slants, slantsByKey } from '../operators/index.js';
+import type { ConfirmedForecast, Warning } from '../src/records.js';
+import { UsageError } from './failure.js';
+import { wholeNumber } from './flag-values.js';
+import { gridStage } from './grid-flags.js';
+import { addModelFlags, type ModelFlags, modelOptions } from './model-flags.js';
+import { replaceFile } from './output-file.js';
+import { recordJson } from './record-json.js';
+import { addRunFlags, FILE_HELP } from './run-flags.js';
+import { Run, type RunFlags } from './run.js';
+import { keysSummary, seriesSummary } from './summary.js';
+import { Tally } from './tally.js';
+
+interface ForecastFlags extends Omit<ModelFlags, 'time'>, RunFlags {
+  format?: Format;
+  idleRows?: number;
+}
+
+const DEFAULT_LEVEL = 0.9;
+
+const EXAMPLES = `
+Examples:
+  slants forecast demand.csv --target demand --lags 24
+  slants forecast demand.csv --target demand --horizon 6 --format csv > forecasts.csv
+  slants forecast shops.csv --target sales --key shop --state shops.state
+  slants forecast events.jsonl --target load --grid 1m --lateness 10s
+  tail -n +1 -f feed.csv | slants forecast - --target load --format jsonl
+  slants simulate change | slants forecast - --target x2 --lags 8 --report report.html
+
+Records go to standard output, one for each row. Warnings and the summary go to standard error.`;
+
+export function forecastCommand(): Command {
+  const command = new Command('forecast')
+    .description('forecast one series of a file or a live feed, row by row')
+    .argument('<file>', FILE_HELP)
+    .optionsGroup('The model:');
+  addModelFlags(command)
+    .optionsGroup('Many series:')
+    .option('--key <column>', 'keep one model for each value of this column; implies --lenient')
+    .option('--max-keys <n>', 'past this many keys, forget the least recently seen (default: 10000)', wholeNumber(1))
+    .option('--idle-rows <n>', 'forget a key that has had none of this many rows', wholeNumber(1))
+    .optionsGroup('Output:')
+    .addOption(
+      new Option('--format <name>', 'of the records (default: jsonl, and none on a terminal)').choices([
+        'jsonl',
+        'csv',
+      ]),
+    )
+    .option('--model <file>', 'write the final model as JSON');
+  return addRunFlags(command).addHelpText('after', EXAMPLES).action(forecast);
+}
+
+function onlySeries({ numeric }: Table, { series }: ForecastFlags): string {
+  if (series !== undefined) throw new UsageError('--series needs --target to name one of the series');
+  if (numeric.length === 1) return numeric[0];
+  if (numeric.length === 0) throw new Error('no column holds numbers');
+  throw new UsageError(`--target has to name one of the numeric columns: ${listNames(numeric)}`);
+}
+
+/** Without `--target`, it is the one numeric column. */
+async function forecast(file: string, flags: ForecastFlags): Promise<void> {
+  const { key, maxKeys, idleRows } = flags;
+  if (key === undefined && (maxKeys ?? idleRows)) throw new UsageError('--max-keys and --idle-rows need --key');
+  const given = modelOptions({ ...flags, time: undefined });
+  const paired = given.interactions?.flat().map(({ input }) => input) ?? [];
+  const names = [...(given.target === undefined ? [] : [given.target]), ...(given.inputs ?? []), ...paired];
+
+  const run = new Run(file, flags);
+  const table = await run.open(names, given.inputs !== undefined && given.target !== undefined);
+  if (!table) return;
+  const target = given.target ?? onlySeries(table, flags);
+  const options = { ...given, target, time: table.time };
+
+  const tallies = new Map<string | undefined, Tally>();
+  const onWarning = (warning: Warning): void => {
+    if (warning.kind === 'evicted-key') tallies.delete(warning.key);
+    run.warnings.ofRow(warning);
+  };
+  const live = { ...options, state: run.stateFile?.state, onWarning };
+  const model = key === undefined ? slants<FileRow>(live) : slantsByKey<FileRow>({ ...live, key, maxKeys, idleRows });
+  const title = basename(run.warnings.file);
+  const report = flags.report
+    ? (await import('./report/index.js')).forecastReport({ title, target, options })
+    : undefined;
+
+  const format = flags.format ?? (process.stdout.isTTY ? undefined : 'jsonl');
+  const labels = [...(table.time === undefined ? [] : ['time']), ...(key === undefined ? [] : ['key'])];
+  const line = format === 'csv' ? formatter(format, { horizon: given.horizon ?? 1, labels }) : format && recordJson;
+  let row: FileRow;
+  let records = 0;
+  const take = (record: ConfirmedForecast): void => {
+    let tally = tallies.get(record.key);
+    if (!tally) tallies.set(record.key, (tally = new Tally(record)));
+    tally.add(record, run.warnings.line);
+    records++;
+    report?.add(record, row);
+    if (line) run.stdout.add(line(record));
+  };
+  const grid = gridStage(flags, table, [target, ...names], run.warnings.ofRow);
+  const pipeline = pipe(
+    grid,
+    tap((next) => (row = next)),
+    model,
+    confirmTerms(),
+  );
+  await run.feed(table, pipeline, take, Boolean(format) && process.stdout.isTTY);
+  if (run.stdout.closed) return;
+  if (records === 0) throw new Error(`${run.warnings.file}: no row could be used`);
+
+  const all = [...tallies.values()];
+  const models =
+    key === undefined ? all[0].last.model : Object.fromEntries(all.map(({ last }) => [last.key, last.model]));
+  if (flags.model) replaceFile(flags.model, `${JSON.stringify(models, null, 2)}\n`);
+  if (flags.report && report) replaceFile(flags.report, report.html());
+  await run.finish(() =>
+    key === undefined ? seriesSummary(target, all[0], given.level ?? DEFAULT_LEVEL) : keysSummary(target, all, records),
+  );
+}

@@ -1,0 +1,104 @@
+import { basename } from 'node:path';
+import { Command, Option } from 'commander';
+import { pipe } from 'rxjs';
+import type { FileRow } from '../connectors/files/index.js';
+import { causalGraph } from '../operators/index.js';
+import type { Graph } from '../src/records.js';
+import { UsageError } from './failure.js';
+import { names } from './flag-values.js';
+import { GRAPH_FORMATS } from './graph-formats.js';
+import { gridStage } from './grid-flags.js';
+import { parseForgetting, parseLags } from './model-flags.js';
+import { replaceFile } from './output-file.js';
+import { addRunFlags, FILE_HELP } from './run-flags.js';
+import { Run, type RunFlags } from './run.js';
+import { columns, count, figure } from './terminal.js';
+
+interface GraphFlags extends RunFlags {
+  lags?: number | number[];
+  inputs?: string[];
+  forgetting?: number;
+  format?: keyof typeof GRAPH_FORMATS;
+}
+
+const MOST_EDGES = 40;
+
+const EXAMPLES = `
+Examples:
+  slants graph plant.csv --lags 3
+  slants graph plant.csv --lags 3 --format dot | dot -Tsvg > plant.svg
+  slants simulate network --rows 2000 | slants graph - --lags 2 --report graph.html
+
+An edge says that one series' past helps to predict another. That is no proof of cause.`;
+
+export function graphCommand(): Command {
+  const command = new Command('graph')
+    .description('find which series help to predict which, and at what lag')
+    .argument('<file>', FILE_HELP)
+    .optionsGroup('The model:')
+    .option('--lags <lags>', 'how far to look back: 3 for lags 1 to 3, or a list like 1-3,24 (default: 12)', parseLags)
+    .option('--inputs <a,b>', 'the series to take (default: all)', names)
+    .option('--time <name>', "the column that holds each row's time")
+    .option(
+      '--forgetting <f>',
+      "a row's weight is f to the power of its age, so edges that end go away (default: 1)",
+      parseForgetting,
+    )
+    .optionsGroup('Output:')
+    .addOption(
+      new Option('--format <name>', 'of the graph (default: json, and none on a terminal)').choices(
+        Object.keys(GRAPH_FORMATS),
+      ),
+    );
+  return addRunFlags(command).addHelpText('after', EXAMPLES).action(graph);
+}
+
+function summary({ index, nodes, edges }: Graph): string {
+  const shown = edges.slice(0, MOST_EDGES);
+  const rows = shown.map(({ from, to, lag, shape, strength }) => [
+    from,
+    '→',
+    to,
+    `lag ${lag}`,
+    shape,
+    `strength ${figure(strength, 3)}`,
+  ]);
+  return [
+    `Graph of ${count(nodes.length, 'series', 'series')} over ${count(index + 1, 'row')}: ${count(edges.length, 'confirmed edge')}`,
+    ...columns(rows),
+    ...(edges.length > shown.length ? [`and ${edges.length - shown.length} more, which --format json lists`] : []),
+  ].join('\n  ');
+}
+
+async function graph(file: string, flags: GraphFlags): Promise<void> {
+  const { lags, inputs, forgetting } = flags;
+  if (Array.isArray(lags) && lags.includes(0))
+    throw new UsageError('--lags must be 1 or more: an edge runs from the past');
+  const run = new Run(file, flags);
+  const table = await run.open(inputs ?? [], inputs !== undefined);
+  if (!table) return;
+  const title = basename(run.warnings.file);
+  const report = flags.report ? (await import('./report/index.js')).graphReport({ title }) : undefined;
+
+  let last: Graph | undefined;
+  const grid = gridStage(flags, table, inputs ?? [], run.warnings.ofRow);
+  const model = causalGraph<FileRow>({
+    lags,
+    inputs,
+    forgetting,
+    time: table.time,
+    state: run.stateFile?.state,
+    onWarning: run.warnings.ofRow,
+  });
+  await run.feed(table, pipe(grid, model), (next) => {
+    last = next;
+    report?.add(next);
+  });
+  const final = last;
+  if (!final?.nodes.length) throw new Error(`${run.warnings.file}: no column holds numbers`);
+
+  const format = flags.format ?? (process.stdout.isTTY ? undefined : 'json');
+  if (format) run.stdout.add(`${GRAPH_FORMATS[format](final)}\n`);
+  if (flags.report && report) replaceFile(flags.report, report.html());
+  await run.finish(() => summary(final));
+}

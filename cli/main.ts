@@ -1,0 +1,41 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { exitCodeOf, messageOf } from './failure.js';
+import { forecastCommand } from './forecast.js';
+import { graphCommand } from './graph.js';
+import { simulateCommand } from './simulate.js';
+import { say } from './terminal.js';
+
+const { version } = createRequire(import.meta.url)('rx-slants/package.json') as { version: string };
+
+const EXAMPLES = `
+Examples:
+  slants forecast demand.csv --target demand --lags 24
+  slants graph plant.csv --lags 3 --report plant.html
+  slants simulate change | slants forecast - --target x2 --lags 8
+
+Exit codes: 0; 1 for bad data or a failure; 2 for bad usage.`;
+
+const program = new Command('slants')
+  .description('Forecast, watch and understand a numeric feed, row by row.')
+  .version(version)
+  .addHelpText('after', EXAMPLES)
+  .exitOverride();
+for (const command of [forecastCommand(), graphCommand(), simulateCommand()])
+  program.addCommand(command.exitOverride().showHelpAfterError(`See slants ${command.name()} --help.`));
+
+// A failed write is dealt with where it is made. Unheard, it would end the process with a stack trace.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else {
+    say(`error: ${messageOf(error)}`);
+    process.exitCode = exitCodeOf(error);
+  }
+}
+// An input that is still open must not keep the process alive. Commands have flushed their own output.
+process.stderr.write('', () => process.exit());

@@ -1,0 +1,16 @@
+import type { Command } from 'commander';
+import { wholeNumber } from './flag-values.js';
+import { addGridFlags } from './grid-flags.js';
+import { addInputFlags } from './input-flags.js';
+
+export const FILE_HELP = 'delimited text or JSON Lines, maybe gzipped; - for standard input';
+
+/** Adds the flags that `forecast` and `graph` share, after those of the command's own output. */
+export function addRunFlags(command: Command): Command {
+  command
+    .option('--report <file.html>', 'write a visual report, in one file that works offline')
+    .option('--state <file>', 'carry on from this file if it exists, and save to it at the end or on Ctrl-C')
+    .option('--save-every <rows>', 'also save the state while running, about this often', wholeNumber(1))
+    .option('-q, --quiet', 'show no progress and no summary');
+  return addGridFlags(addInputFlags(command)).optionsGroup('Other:').helpOption('-h, --help', 'show this help');
+}

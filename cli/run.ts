@@ -1,0 +1,176 @@
+// What `forecast` and `graph` share: a file's rows go through a pipeline, as fast as standard output is read.
+import { fstatSync } from 'node:fs';
+import { setImmediate, setTimeout } from 'node:timers/promises';
+import { type OperatorFunction, Subject } from 'rxjs';
+import type { FileRow } from '../connectors/files/index.js';
+import { openTable, type Table } from '../connectors/files/table.js';
+import { SlantsError } from '../src/errors.js';
+import { messageOf } from './failure.js';
+import { checkGridFlags, type GridFlags } from './grid-flags.js';
+import { type InputFlags, tableOptions } from './input-flags.js';
+import { checkOutputs } from './output-file.js';
+import { Progress } from './progress.js';
+import { StateFile } from './state-file.js';
+import { Stdout } from './stdout.js';
+import { Stop } from './stop.js';
+import { count, say } from './terminal.js';
+import { Warnings } from './warnings.js';
+
+export interface RunFlags extends InputFlags, GridFlags {
+  state?: string;
+  saveEvery?: number;
+  model?: string;
+  report?: string;
+  quiet?: boolean;
+}
+
+/** The longest stretch of work between looks at signals, the progress bar and the output. */
+const SLICE_MS = 50;
+const ROWS_BETWEEN_CLOCK_READS = 16;
+/** How long a stalled reader is given to take the last records after a signal. */
+const GRACE_MS = 3000;
+
+export class Run {
+  readonly stop = new Stop();
+  readonly stdout = new Stdout(() => this.stop.request('closed-pipe'));
+  readonly warnings: Warnings;
+  readonly stateFile?: StateFile;
+  /** Whether the rows come from a pipe or a terminal, and so can't be read again. */
+  private live = false;
+  private rows = 0;
+  private savedAt = 0;
+
+  constructor(
+    private readonly file: string,
+    private readonly flags: RunFlags,
+  ) {
+    checkGridFlags(flags);
+    checkOutputs(file, { '--state': flags.state, '--model': flags.model, '--report': flags.report });
+    this.warnings = new Warnings(file === '-' ? 'standard input' : file, () => this.live);
+    if (flags.state !== undefined) this.stateFile = new StateFile(flags.state);
+  }
+
+  /** The file, with `names` as the series that must be in it; nothing if a signal comes before its first row. */
+  async open(names: string[], only: boolean): Promise<Table | undefined> {
+    const { file, flags } = this;
+    const { series, value } = flags;
+    const options = {
+      ...tableOptions(flags),
+      numeric: series === undefined ? names : value === undefined ? [] : [value],
+      labels: series === undefined ? [] : [series],
+      others: (series === undefined ? only : value !== undefined) ? ('none' as const) : ('numbers' as const),
+      lateFields: flags.grid !== undefined || flags.key !== undefined,
+      onNotice: this.warnings.ofFile,
+    };
+    try {
+      const table = await openTable(file === '-' ? process.stdin : file, this.warnings.file, options, this.stop.signal);
+      this.live = table.input.size === undefined && !(file === '-' && fstatSync(0).isFile());
+      return this.stop.cause ? undefined : table;
+    } catch (error) {
+      if (this.stop.cause) return undefined;
+      throw error;
+    }
+  }
+
+  /** Sends the rows through `pipeline` and saves the state. `quiet` keeps the progress bar off the terminal. */
+  async feed<T>(
+    table: Table,
+    pipeline: OperatorFunction<FileRow, T>,
+    take: (value: T) => void,
+    quiet = false,
+  ): Promise<void> {
+    const rows = new Subject<FileRow>();
+    const progress = new Progress(table.input, process.stderr.isTTY && !quiet && !this.flags.quiet);
+    let failure: { error: unknown } | undefined;
+    const fail = (error: unknown): void => void (failure ??= { error });
+    const raise = (): void => {
+      if (failure) throw this.explained(failure.error);
+    };
+    const next = (value: T): void => {
+      try {
+        take(value);
+      } catch (error) {
+        fail(error);
+      }
+    };
+    rows.pipe(pipeline).subscribe({ next, error: fail });
+    raise();
+    try {
+      await this.pump(table, progress, (row) => (rows.next(row), raise()));
+      rows.complete();
+      raise();
+      await this.stop.during(this.stdout.flush());
+    } catch (error) {
+      await this.stop.during(this.stdout.flush().catch(() => {}));
+      this.keepAfterFailure(error);
+      throw error;
+    } finally {
+      progress.stop();
+    }
+    if (this.stop.cause !== 'closed-pipe' || this.live) this.stateFile?.save();
+  }
+
+  /** Ends a run that has not failed. A signal is the ordinary end of a live feed, but leaves a file unfinished. */
+  async finish(summary: () => string): Promise<void> {
+    await this.stop.during(this.stdout.flush());
+    if (this.stop.interrupted) await Promise.race([this.stdout.flush(), setTimeout(GRACE_MS)]);
+    if (this.stdout.closed) return;
+    this.warnings.sayCounts();
+    if (!this.flags.quiet) say(summary());
+    if (!this.stop.interrupted || this.live) return;
+    say(`Stopped by ${this.stop.cause} after ${count(this.rows, 'row')}, at line ${this.warnings.line}.`);
+    process.exitCode = this.stop.exitCode;
+  }
+
+  private async pump({ batches, input }: Table, progress: Progress, send: (row: FileRow) => void): Promise<void> {
+    const { stop, stdout, warnings } = this;
+    let bytesBefore = 0;
+    try {
+      for await (const { rows, lines } of batches) {
+        for (let at = 0; at < rows.length;) {
+          const due = performance.now() + SLICE_MS;
+          do {
+            warnings.line = lines[at];
+            send(rows[at++]);
+            this.rows++;
+          } while (at < rows.length && !stdout.full && (at % ROWS_BETWEEN_CLOCK_READS || performance.now() < due));
+          await stop.during(stdout.flush());
+          await progress.update(this.rows, bytesBefore + ((input.bytesRead - bytesBefore) * at) / rows.length);
+          await setImmediate();
+          if (stop.cause) return;
+          this.saveIfDue();
+        }
+        bytesBefore = input.bytesRead;
+      }
+    } catch (error) {
+      // Stopping closes the input, which ends a read that is waiting with an error.
+      if (!stop.cause) throw error;
+    }
+  }
+
+  private saveIfDue(): void {
+    if (this.rows - this.savedAt < (this.flags.saveEvery ?? Infinity)) return;
+    this.stateFile?.save();
+    this.savedAt = this.rows;
+  }
+
+  /** A mended file can be run again from the old state. A live feed's rows are gone, so what they taught is kept. */
+  private keepAfterFailure(error: unknown): void {
+    const { stateFile } = this;
+    const cause = (error as Error).cause;
+    if (!stateFile || this.rows === 0 || (cause instanceof SlantsError && cause.code === 'state')) return;
+    if (this.live) {
+      stateFile.save();
+      say(`note: ${stateFile.path} has been saved, with the ${count(this.rows, 'row')} before the failure`);
+    } else if (this.savedAt) say(`note: ${stateFile.path} holds the first ${count(this.savedAt, 'row')}`);
+    else say(`note: ${stateFile.path} is left as it was before this run`);
+  }
+
+  /** The model's refusal, with the file or the line that it is about. */
+  private explained(error: unknown): unknown {
+    if (!(error instanceof SlantsError) || error.code === 'option') return error;
+    if (error.code === 'state' && this.stateFile) return this.stateFile.refusal(error);
+    const { file, line } = this.warnings;
+    return line ? new Error(`${file}, line ${line}: ${messageOf(error)}`, { cause: error }) : error;
+  }
+}

@@ -1,0 +1,37 @@
+// All that a person reads goes to standard error through here.
+
+let erase = '';
+
+/** Says that the current line holds a progress bar, which the next message has to wipe. */
+export function markLine(inUse: boolean): void {
+  erase = inUse ? '\r\x1b[K' : '';
+}
+
+/** Control characters from a file's names and cells are shown, and never reach the terminal. */
+export function say(text: string): void {
+  const safe = text.replace(/[^\P{Cc}\n]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
+  process.stderr.write(`${erase}${safe}\n`);
+}
+
+export function count(n: number, noun: string, plural = `${noun}s`): string {
+  return `${n.toLocaleString('en')} ${n === 1 ? noun : plural}`;
+}
+
+/** A figure to `digits` significant digits, but never fewer than its whole part has. */
+export function figure(value: number, digits = 4): string {
+  const size = Math.abs(value);
+  if (size >= 1e15 || (size < 1e-6 && size > 0)) return value.toExponential(digits - 1);
+  const whole = Math.ceil(Math.log10(size || 1));
+  return value.toLocaleString('en', { maximumSignificantDigits: Math.min(17, Math.max(digits, whole)) });
+}
+
+/** Lines with their cells lined up. */
+export function columns(rows: string[][]): string[] {
+  const widths = rows[0]?.map((_, c) => Math.max(...rows.map((row) => row[c].length))) ?? [];
+  return rows.map((row) =>
+    row
+      .map((cell, c) => cell.padEnd(widths[c]))
+      .join('  ')
+      .trimEnd(),
+  );
+}
