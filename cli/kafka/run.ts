@@ -1,5 +1,5 @@
 import kafkajs, { type Kafka } from 'kafkajs';
-import { map, type OperatorFunction, pipe } from 'rxjs';
+import { map, type OperatorFunction, pipe, tap } from 'rxjs';
 import { kafkaProcessor } from '../../connectors/kafka/index.js';
 import { type ModelState, slants } from '../../operators/index.js';
 import { show } from '../../src/errors.js';
@@ -34,13 +34,28 @@ function withKey(forecast: Forecast, key: string): Forecast {
   return Object.assign(time === undefined ? { index, key } : { index, time, key }, forecast);
 }
 
+const TIME_NAME = /^(t|ts|date|time|datetime)$|timestamp/;
+
+/** A file's time column is found from a sample of rows. A stream has no sample, and a guess would be saved for good. */
+function timeHint(): (row: Fields) => void {
+  let looked = false;
+  return (row) => {
+    if (looked) return;
+    looked = true;
+    const name = Object.keys(row).find((name) => TIME_NAME.test(name.toLowerCase()) && name !== 'T');
+    if (name) log(`Field ${show(name)} looks like a time. Unless --time names it, it is treated as any other field.`);
+  };
+}
+
 function pipelineOf(flags: KafkaFlags): (state: ModelState, key: string) => OperatorFunction<Fields, Forecast> {
   const options = modelOptions(flags);
   // Refuses bad options now, and not at the first message.
   slants<Fields>(options);
+  const hint = options.time === undefined ? timeHint() : undefined;
   return (state, key) => {
     const onWarning = ({ kind, message }: Warning): void => logSome(kind, `Key ${show(key)}: ${message}`);
     return pipe(
+      tap<Fields>(hint),
       slants<Fields>({ ...options, state, onWarning }),
       map((forecast) => withKey(forecast, key)),
     );

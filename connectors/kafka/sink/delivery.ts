@@ -1,4 +1,5 @@
 import type { Observer, Subscriber } from 'rxjs';
+import { holdSource } from '../../files/flow.js';
 import type { Client } from '../client/client.js';
 import { partitionOfKey } from '../client/kafkajs.js';
 import { describeTopic } from '../client/topics.js';
@@ -10,6 +11,9 @@ import { clientFor } from '../options.js';
 import { type Creditor, kafkaOrigin, type Origin } from '../origin.js';
 import { Bell } from '../pacing.js';
 import type { KafkaSinkOptions } from './kafka-sink.js';
+
+/** A `fileSource` pauses once this many records wait. `kafkaSource` has its own bound. */
+const HOLD_FILES_AT = 5000;
 
 interface Parcel<T> {
   record: T;
@@ -33,6 +37,7 @@ function partitionOf({ key }: Outgoing, { partitions }: Topic, origin?: Origin):
 export class Delivery<T> {
   private readonly client: Client;
   private readonly bell = new Bell();
+  private readonly taken = new Bell();
   private readonly releases = new Map<Creditor, () => Promise<void>>();
   private waiting: Parcel<T>[] = [];
   private used = false;
@@ -54,6 +59,7 @@ export class Delivery<T> {
         : { key: key ? (key(record) ?? null) : defaultKey(record, origin), value: encodeWith(encode, record) };
     this.used = true;
     this.waiting.push({ record, origin, message });
+    if (this.waiting.length % HOLD_FILES_AT === 0) void holdSource(this.taken.wait());
     this.bell.ring();
   }
 
@@ -91,12 +97,14 @@ export class Delivery<T> {
       this.client.report({ type: 'notice', message });
     }
     // A source that was still running may have been held again meanwhile.
+    this.taken.ring();
     await this.releaseSources();
   }
 
   private async writeWaiting(writer: Writer, topic: Topic, observer: Observer<Stored<T>>): Promise<void> {
     const parcels = this.waiting;
     this.waiting = [];
+    this.taken.ring();
     const writes = Array.from({ length: topic.partitions }, (_, partition): Write => ({
       topic,
       partition,

@@ -53,6 +53,9 @@ export class Consumption implements Creditor {
     this.context = {
       ...{ client: this.client, creditor: this, window: this.window, observer: subscriber },
       ...{ decode, fromBeginning, skipLostInput },
+      settleAll: options.inOrder
+        ? (serial) => this.feeds.forEach(({ ledger }) => ledger.settleUpTo(serial))
+        : undefined,
       paused: () => this.rebalancing,
       refuse: (message, error) => this.refuse(message, error),
     };

@@ -3,16 +3,13 @@ import { type Batch, Reader } from '../client/reader.js';
 import type { KafkaMessage, Partition } from '../client/types.js';
 import { KafkaError, place } from '../errors.js';
 import { type Decode, keyText, toRow } from '../formats.js';
-import { type Creditor, emit, Origin } from '../origin.js';
+import { emit, Origin } from '../origin.js';
 import { Slice } from '../pacing.js';
-import { Ledger } from './ledger.js';
-import type { Window } from './window.js';
+import { type Books, Ledger } from './ledger.js';
 
 /** What the partitions of one source share. */
-export interface FeedContext {
+export interface FeedContext extends Books {
   client: Client;
-  creditor: Creditor;
-  window: Window;
   decode: Decode<unknown>;
   fromBeginning: boolean;
   skipLostInput: boolean;
@@ -30,12 +27,12 @@ const LONG_STUCK_MS = 60_000;
 export class Feed {
   /** The offset of the next message to emit, once known. */
   position?: number;
+  readonly ledger: Ledger;
   private end = 0;
   private messages = 0;
   private stopped = false;
   private movedAt = performance.now();
   private readonly reader: Reader;
-  private readonly ledger: Ledger;
   private readonly slice = new Slice();
 
   constructor(
@@ -44,7 +41,7 @@ export class Feed {
     private committed?: number,
   ) {
     this.reader = new Reader(context.client, from);
-    this.ledger = new Ledger(context.creditor, context.window);
+    this.ledger = new Ledger(context);
   }
 
   /** Runs until `stop`. `onStart` is called once the first offset is known. */
@@ -140,7 +137,7 @@ export class Feed {
     this.movedAt = Infinity;
     const message =
       `The row at ${place({ ...this.from, offset })} has gone unacknowledged for a minute, and holds back the ` +
-      "group's offset. Drop records with kafkaSink's `filter`, or acknowledge() the ones that you drop.";
+      "group's offset. Drop records with kafkaSink's `filter`, acknowledge() those that you drop, or set `inOrder`.";
     this.context.client.report({ type: 'notice', message });
   }
 }

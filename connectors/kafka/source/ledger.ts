@@ -4,27 +4,39 @@ import type { Pending, Window } from './window.js';
 /** Past this many keys with written-off rows, we keep only the lowest offset among the rest. */
 const MOST_OPEN_KEYS = 100_000;
 
+/** What the ledgers of one source share. */
+export interface Books {
+  creditor: Creditor;
+  window: Window;
+  /** Given if the pipeline keeps the order of all rows: settles every row emitted up to this one, in every partition. */
+  settleAll?: (serial: number) => void;
+}
+
+let serials = 0;
+
 class Entry implements Debt, Pending {
   readonly origin: WeakRef<Origin>;
-  readonly key: string;
   readonly offset: number;
+  readonly serial = serials++;
   writtenOff = false;
 
   constructor(
     private readonly ledger: Ledger,
     origin: Origin,
+    readonly key: string,
   ) {
     this.origin = new WeakRef(origin);
-    this.key = origin.key;
     this.offset = origin.message.offset;
   }
 
   get creditor(): Creditor {
-    return this.ledger.creditor;
+    return this.ledger.books.creditor;
   }
 
   settle(earlier: boolean): void {
-    this.ledger.settle(this, earlier);
+    const { settleAll } = this.ledger.books;
+    if (earlier && settleAll) settleAll(this.serial);
+    else this.ledger.settle(this, earlier);
   }
 
   writeOff(): void {
@@ -37,10 +49,7 @@ export class Ledger {
   private readonly open = new Map<string, Entry[]>();
   private ceiling = Infinity;
 
-  constructor(
-    readonly creditor: Creditor,
-    private readonly window: Window,
-  ) {}
+  constructor(readonly books: Books) {}
 
   /** The offset of the first row that isn't acknowledged; infinite if all are. */
   get firstOpen(): number {
@@ -50,11 +59,11 @@ export class Ledger {
   }
 
   enter(origin: Origin): void {
-    const entry = new Entry(this, origin);
+    const entry = new Entry(this, origin, this.books.settleAll ? '' : origin.key);
     const entries = this.open.get(entry.key);
     if (entries) entries.push(entry);
     else this.open.set(entry.key, [entry]);
-    this.window.add(entry);
+    this.books.window.add(entry);
     origin.debt = entry;
   }
 
@@ -63,15 +72,24 @@ export class Ledger {
     if (!entries || entry.offset < entries[0].offset) return;
     const at = entries.indexOf(entry);
     if (at < 0) return;
-    for (const settled of earlier ? entries.splice(0, at + 1) : entries.splice(at, 1)) this.window.remove(settled);
+    for (const settled of earlier ? entries.splice(0, at + 1) : entries.splice(at, 1))
+      this.books.window.remove(settled);
     if (entries.length === 0) this.open.delete(entry.key);
+  }
+
+  /** For `settleAll`, under which all rows are filed as one key. */
+  settleUpTo(serial: number): void {
+    const entries = this.open.get('') ?? [];
+    let count = 0;
+    while (entries[count]?.serial <= serial) count++;
+    if (count > 0) this.settle(entries[count - 1], true);
   }
 
   /** The row still bars the commit until a later one of its key settles it. The first of a run stands for the rest. */
   writeOff(entry: Entry): void {
     const entries = this.open.get(entry.key) ?? [];
     entry.writtenOff = true;
-    this.window.remove(entry);
+    this.books.window.remove(entry);
     const crowded = this.open.size > MOST_OPEN_KEYS;
     if (crowded) this.ceiling = Math.min(this.ceiling, entry.offset);
     if (crowded || entries[entries.indexOf(entry) - 1]?.writtenOff) this.settle(entry, false);

@@ -1,5 +1,9 @@
-import { concat, from, lastValueFrom, NEVER, of, Subject, take, throwError, toArray } from 'rxjs';
-import { expect, it } from 'vitest';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { concat, from, lastValueFrom, NEVER, of, Subject, take, tap, throwError, toArray } from 'rxjs';
+import { expect, it, onTestFinished } from 'vitest';
+import { fileSource } from '../../../connectors/files/index.js';
 import { kafkaSink, kafkaSource } from '../../../connectors/kafka/index.js';
 import { connect, numbered, range, unique, until, watch, withBroker } from './support/broker.js';
 
@@ -43,6 +47,23 @@ withBroker('kafkaSink', () => {
     const rows = kafkaSource({ kafka, group, topic: from, fromBeginning: true }).pipe(take(50));
     expect(await write(rows, { topic: to, filter: ({ n }) => n === 7 })).toMatchObject([{ record: { n: 7 } }]);
     expect(await broker.offsets(group, from)).toEqual([50]);
+  });
+
+  it('pauses a file source that runs ahead of it', async () => {
+    const { to } = await broker.topics();
+    const file = join(mkdtempSync(join(tmpdir(), 'slants-')), 'rows.csv');
+    onTestFinished(() => rmSync(dirname(file), { recursive: true }));
+    writeFileSync(
+      file,
+      `n,m\n${range(100_000)
+        .map((n) => `${n},${n % 7}\n`)
+        .join('')}`,
+    );
+    let [read, stored, lead] = [0, 0, 0];
+    const rows = fileSource(file).pipe(tap(() => (lead = Math.max(lead, ++read - stored))));
+    await rows.pipe(kafkaSink({ kafka, topic: to })).forEach(() => stored++);
+    expect(stored).toBe(100_000);
+    expect(lead).toBeLessThan(40_000);
   });
 
   it('writes what came before an error, then passes the error on', async () => {

@@ -82,6 +82,17 @@ withBroker('kafkaSource', () => {
     expect(await broker.offsets(names.group, names.from)).toEqual([2]);
   });
 
+  it('with inOrder, acknowledges the earlier rows of every key and partition', async () => {
+    const names = await broker.topics(3);
+    await broker.send(names.from, numbered(60, 20));
+    const rows = source(names, { inOrder: true }).pipe(take(60), toArray());
+    const [last] = (await lastValueFrom(rows.pipe(tap((all) => acknowledge(all[58], { earlier: true }))))).slice(-1);
+    await left(names.group);
+    const { partition, offset } = sourceMessage(last);
+    const ends = (await broker.ends(names.from)).map(({ high }) => Number(high));
+    expect(await broker.offsets(names.group, names.from)).toEqual(ends.with(partition, offset));
+  });
+
   it('runs no more than maxPending ahead of a consumer that is stuck for longer than its session', async () => {
     const names = await broker.topics(2);
     await broker.send(names.from, numbered(2000, 7));
