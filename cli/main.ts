@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { exitCodeOf, messageOf } from './failure.js';
 import { forecastCommand } from './forecast.js';
 import { graphCommand } from './graph.js';
+import { kafkaCommand } from './kafka.js';
 import { simulateCommand } from './simulate.js';
 import { say } from './terminal.js';
 
@@ -22,7 +23,7 @@ const program = new Command('slants')
   .version(version)
   .addHelpText('after', EXAMPLES)
   .exitOverride();
-for (const command of [forecastCommand(), graphCommand(), simulateCommand()])
+for (const command of [forecastCommand(), graphCommand(), kafkaCommand(), simulateCommand()])
   program.addCommand(command.exitOverride().showHelpAfterError(`See slants ${command.name()} --help.`));
 
 // A failed write is dealt with where it is made. Unheard, it would end the process with a stack trace.
