@@ -36,7 +36,7 @@ export class RowBuilder {
   private readonly texts: Pick<Column, 'at' | 'name'>[] = [];
   private readonly style: NumberStyle;
   private readonly labels = new Map<string, string>();
-  private template: FileRow = {};
+  private readonly template: FileRow = {};
   private width: number;
 
   constructor(
@@ -90,8 +90,8 @@ export class RowBuilder {
   }
 
   private addField(name: string): void {
-    // A computed key makes a field even of __proto__.
-    this.template = { ...this.template, [name]: null };
+    // An assignment would make no field of __proto__.
+    Object.defineProperty(this.template, name, { value: null, enumerable: true, writable: true, configurable: true });
   }
 
   private addNumber({ at, name }: Pick<Column, 'at' | 'name'>, named: boolean, empty: boolean): void {

@@ -98,10 +98,13 @@ function headOf(lines: readonly string[], headerLine: number): string[] {
 function uniqueNames(names: readonly string[]): string[] {
   const given = new Set(names);
   const taken = new Set<string>();
+  const repeats = new Map<string, number>();
   return names.map((name, at) => {
     const stem = name.normalize('NFC').replace(/\s+/g, ' ') || `c${at + 1}`;
     let unique = stem;
-    for (let n = 2; taken.has(unique) || (unique !== name && given.has(unique)); n++) unique = `${stem}_${n}`;
+    let n = repeats.get(stem) ?? 1;
+    while (taken.has(unique) || (unique !== name && given.has(unique))) unique = `${stem}_${++n}`;
+    repeats.set(stem, n);
     taken.add(unique);
     return unique;
   });

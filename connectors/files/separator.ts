@@ -12,6 +12,7 @@ const SEPARATORS = ['\t', ';', '|', ',', ' '];
 /** Spaces also stand inside cells, so they have to explain a file clearly better than a real separator does. */
 const SPACE_HANDICAP = 0.75;
 const RECORDS_JUDGED = 40;
+const CELLS_JUDGED = 200;
 
 /** Excel's `sep=;` on the first line. */
 export function declaredSeparator(lines: readonly string[]): string | undefined {
@@ -36,7 +37,7 @@ export function splitRecords(lines: readonly string[], separator: string): Cells
 
 /** How well a separator explains the records: they should be equally long, and their cells should be values. */
 function fitness(records: Cells[], kindOf: (cell: string) => Kind): number {
-  const rows = records.map(({ cells }) => cells.map(kindOf));
+  const rows = records.map(({ cells }) => cells.slice(0, CELLS_JUDGED).map(kindOf));
   const data = rows.filter((kinds) => kinds.some(isValue));
   const judged = data.length ? data : rows;
   const width = commonest(judged.map((kinds) => kinds.length)) ?? 0;
