@@ -1,0 +1,32 @@
+// What the command hands to the page's script for each chart, as JSON.
+
+export type Values = (number | null)[];
+
+export interface Line {
+  label: string;
+  /** The name of a colour in style.css. */
+  colour: string;
+  /** `area`s are stacked in their order. `marks` are points, pinned to the edge when they lie off the chart. */
+  style?: 'dashed' | 'thin' | 'marks' | 'area';
+  values: Values;
+}
+
+export interface Axis {
+  /** Never falling. */
+  values: number[];
+  label: string;
+  /** `date`s are in milliseconds since 1970. */
+  kind: 'date' | 'row' | 'number';
+}
+
+export interface ChartSpec {
+  x: Axis;
+  lines: Line[];
+  band?: { label: string; lower: Values; upper: Values };
+  /** Heights from 0 to 1 of equally wide bars along the whole x axis. */
+  histogram?: number[];
+  /** Whether it follows the zoom of the other such charts of its series. */
+  zooms?: boolean;
+  fromZero?: boolean;
+  height: number;
+}

@@ -1,0 +1,54 @@
+import type uPlot from 'uplot';
+import type { Axis } from '../chart-spec.js';
+import { digitsFor, figure } from '../figure.js';
+import { colour } from './paint.js';
+import type { Scale } from './scale.js';
+
+const FONT = '12px system-ui, sans-serif';
+const SIGN_WIDTH = 7.5;
+const [SECOND, MINUTE, DAY] = [1000, 60_000, 86_400_000];
+const [YEAR, DATE] = ['\n{YYYY}', '\n{D} {MMM}'];
+
+/** uPlot's table: from which step, the tick's text, then what to add where the year, month or day changes. */
+const DATE_TICKS = [
+  [365 * DAY, '{YYYY}', null, null, null, null, null, null, 1],
+  [28 * DAY, '{MMM}', YEAR, null, null, null, null, null, 1],
+  [DAY, '{D} {MMM}', YEAR, null, null, null, null, null, 1],
+  [MINUTE, '{HH}:{mm}', `${DATE} {YYYY}`, null, DATE, null, null, null, 1],
+  [SECOND, '{HH}:{mm}:{ss}', `${DATE} {YYYY}`, null, DATE, null, null, null, 1],
+  [1, ':{ss}.{fff}', '\n{HH}:{mm}', null, null, null, '\n{HH}:{mm}', null, 1],
+];
+
+function tickText(tick: number, step: number, { unit }: Scale): string {
+  const value = Math.abs(tick) < step / 2 ? 0 : tick * unit;
+  return Number.isFinite(value) ? figure(value, digitsFor(tick, step)) : '';
+}
+
+function numbers(scale: Scale): uPlot.Axis {
+  return {
+    font: FONT,
+    stroke: colour('muted'),
+    grid: { stroke: colour('rule'), width: 1 },
+    ticks: { show: false },
+    values: (_plot, ticks: (number | null)[], _axis, _space, step) =>
+      ticks.map((tick) => (tick === null ? '' : tickText(tick, step, scale))),
+  };
+}
+
+export function xAxis({ kind }: Axis, scale: Scale): uPlot.Axis {
+  if (kind === 'date') return { ...numbers(scale), values: DATE_TICKS, size: 42, space: 70 };
+  const [low, high] = scale.range;
+  const longest = Math.max(...[low, high].map((end) => tickText(end, (high - low) / 4, scale).length));
+  const axis = { ...numbers(scale), size: 26, space: 20 + SIGN_WIDTH * longest };
+  const isWhole = (tick: number): boolean => Math.abs(tick * scale.unit - Math.round(tick * scale.unit)) < 1e-3;
+  return kind === 'row'
+    ? { ...axis, filter: (_plot, ticks) => ticks.map((tick) => (isWhole(tick) ? tick : null)) }
+    : axis;
+}
+
+export function yAxis(scale: Scale, least: number): uPlot.Axis {
+  return {
+    ...numbers(scale),
+    size: (_plot, texts) => Math.max(least, ...(texts ?? []).map((text) => 10 + SIGN_WIDTH * text.length)),
+  };
+}

@@ -1,0 +1,19 @@
+// The report's script. scripts/build.ts bundles it, and document.ts puts it in the page after uPlot.
+import { Chart } from './chart.js';
+import { followPointer } from './diagram.js';
+import { linkZoom } from './zoom.js';
+
+const charts = [...document.querySelectorAll<HTMLElement>('[data-chart]')].map((element) => new Chart(element));
+const panels = [...document.querySelectorAll('article')];
+
+for (const panel of panels) {
+  linkZoom(
+    panel,
+    charts.filter(({ element, spec }) => spec.zooms && panel.contains(element)),
+  );
+}
+document.querySelectorAll<SVGElement>('.diagram svg').forEach(followPointer);
+
+const picker = document.querySelector('select');
+picker?.addEventListener('change', () => panels.forEach((panel, i) => (panel.hidden = i !== picker.selectedIndex)));
+matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => charts.forEach((chart) => chart.draw()));

@@ -1,0 +1,48 @@
+// What uPlot has no series for.
+import type uPlot from 'uplot';
+import { clamp } from '../../../src/numbers.js';
+import type { Values } from '../chart-spec.js';
+
+/** Of the chart's height. */
+const TALLEST_BAR = 0.3;
+
+/** A colour of style.css, as the present theme has it. */
+export function colour(name: string): string {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+}
+
+export function paintHistogram({ ctx, bbox }: uPlot, bars: readonly number[]): void {
+  const width = bbox.width / bars.length;
+  ctx.save();
+  ctx.fillStyle = colour('bars');
+  bars.forEach((bar, i) => {
+    ctx.fillRect(
+      bbox.left + i * width,
+      bbox.top + bbox.height,
+      width - devicePixelRatio,
+      -bar * TALLEST_BAR * bbox.height,
+    );
+  });
+  ctx.restore();
+}
+
+/** A dot for each value, or a triangle at the edge that it lies beyond. */
+export function paintMarks(plot: uPlot, values: Values, fill: string): void {
+  const { ctx, bbox } = plot;
+  const radius = 3.5 * devicePixelRatio;
+  ctx.save();
+  ctx.fillStyle = fill;
+  values.forEach((value, i) => {
+    if (value === null) return;
+    const x = plot.valToPos(plot.data[0][i], 'x', true);
+    const y = plot.valToPos(value, 'y', true);
+    if (x < bbox.left - 1 || x > bbox.left + bbox.width + 1) return;
+    const edge = clamp(y, bbox.top, bbox.top + bbox.height);
+    const base = edge + 3 * radius * Math.sign(edge - y);
+    ctx.beginPath();
+    if (edge === y) ctx.arc(x, y, radius, 0, 2 * Math.PI);
+    else for (const side of [-1.5, 0, 1.5]) ctx.lineTo(x + side * radius, side ? base : edge);
+    ctx.fill();
+  });
+  ctx.restore();
+}

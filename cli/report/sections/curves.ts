@@ -1,0 +1,82 @@
+import { type Row, type Term, termCurve } from '../../../src/index.js';
+import { chart, folded, note } from '../blocks.js';
+import type { Line } from '../chart-spec.js';
+import { digitsFor, figure } from '../figure.js';
+import { type Content, html, type Markup } from '../markup.js';
+import { count, termText } from '../words.js';
+
+const POINTS = 41;
+/** An interaction is drawn at every this many points of its other half: five lines. */
+const SLICE_EVERY = 10;
+const BARS = 24;
+const SHOWN_AT_ONCE = 12;
+const MOST_CURVES = 300;
+
+export interface Curve {
+  heading: Content;
+  term: Term;
+  candidate?: boolean;
+  remark?: string;
+}
+
+function histogram(rows: readonly Row[], input: string, low: number, high: number): number[] | undefined {
+  const bars = Array<number>(BARS).fill(0);
+  for (const row of rows) {
+    const value: unknown = typeof row === 'object' ? (row as Record<string, unknown> | null)?.[input] : row;
+    if (typeof value !== 'number' || !(value >= low && value <= high)) continue;
+    bars[Math.min(BARS - 1, Math.floor((BARS * (value / 2 - low / 2)) / (high / 2 - low / 2)) || 0)]++;
+  }
+  const tallest = Math.max(...bars);
+  return tallest > 0 ? bars.map((bar) => Math.ceil((100 * bar) / tallest) / 100) : undefined;
+}
+
+function shapeOf({ term, candidate }: Curve): { x: number[]; lines: Line[] } {
+  const points = termCurve(term, POINTS);
+  const style = candidate ? 'dashed' : undefined;
+  if (!term.with) {
+    const colour = term.shape === 'curved' ? 'curved' : 'model';
+    return {
+      x: points.map(({ x }) => x),
+      lines: [{ label: 'Effect', colour, style, values: points.map(({ y }) => y) }],
+    };
+  }
+  const sliceAt = (at: number): typeof points => points.filter((_, i) => i % POINTS === at);
+  const [first, second] = points.map(({ withX = 0 }) => withX);
+  const lines = Array.from({ length: Math.ceil(POINTS / SLICE_EVERY) }, (_, i): Line => {
+    const slice = sliceAt(i * SLICE_EVERY);
+    const { withX = 0 } = slice[0];
+    const label = figure(withX, digitsFor(withX, SLICE_EVERY * (second - first), 2));
+    return { label, colour: `slice-${i}`, style, values: slice.map(({ y }) => y) };
+  });
+  return { x: sliceAt(0).map(({ x }) => x), lines };
+}
+
+function card(curve: Curve, rows: readonly Row[]): Markup {
+  const { heading, term, candidate, remark } = curve;
+  const { x, lines } = shapeOf(curve);
+  const facts = [candidate && 'candidate', term.shape, `strength ${figure(term.strength)}`, remark].filter(Boolean);
+  return html`<figure>
+    <figcaption>
+      <h3>${heading}</h3>
+      ${note(facts.join(' · '))} ${term.with && note(`A line for each of five values of ${termText(term.with)}:`)}
+    </figcaption>
+    ${chart(`The effect of ${termText(term)}`, {
+      x: { kind: 'number', label: term.input, values: x },
+      lines,
+      histogram: histogram(rows, term.input, x[0], x[x.length - 1]),
+      height: 180,
+    })}
+  </figure>`;
+}
+
+/** A small chart for each curve, over a histogram of its input in `rows`. */
+export function curveGrid(curves: readonly Curve[], rows: readonly Row[] = []): Content {
+  const cards = curves.slice(0, MOST_CURVES).map((curve) => card(curve, rows));
+  const grid = (some: Markup[]): Markup => html`<div class="curves">${some}</div>`;
+  const rest = cards.slice(SHOWN_AT_ONCE);
+  return [
+    grid(cards.slice(0, SHOWN_AT_ONCE)),
+    rest.length > 0 && folded(count(rest.length, 'more curve'), grid(rest)),
+    curves.length > cards.length && note(`${count(curves.length - cards.length, 'weaker curve')} left out.`),
+  ];
+}

@@ -1,0 +1,43 @@
+import type { LaggedInput } from '../../src/records.js';
+import { figure } from './figure.js';
+import { type Content, html, type Markup } from './markup.js';
+
+type Named = LaggedInput & { with?: LaggedInput };
+
+export function count(n: number, one: string, many = `${one}s`): string {
+  return `${n.toLocaleString('en')} ${n === 1 ? one : many}`;
+}
+
+/** A share under 1 is never rounded up to 100%. */
+export function percent(share: number): string {
+  return `${figure(share < 1 ? Math.min(100 * share, 99.9) : 100 * share, share > 0.99 ? 3 : 2)}%`;
+}
+
+/** A user's name for something, set apart from our words and from their direction of writing. */
+export function name(text: string): Markup {
+  return html`<bdi class="name">${text}</bdi>`;
+}
+
+/** Tells terms apart, whatever their inputs are called. */
+export function termId({ input, lag, with: other }: Named): string {
+  return JSON.stringify([input, lag, other?.input, other?.lag]);
+}
+
+export function termText({ input, lag, with: other }: Named): string {
+  return `${input} at lag ${lag}${other ? ` × ${termText(other)}` : ''}`;
+}
+
+export function termName({ input, lag, with: other }: Named): Markup {
+  return html`${name(input)} at lag ${lag}${other && [' × ', termName(other)]}`;
+}
+
+/** "a, b and c", or past `most`, "a, b and 5 more". */
+export function listed(items: readonly Content[], most = 3): Content {
+  const shown = items.length > most ? [...items.slice(0, most), `${items.length - most} more`] : items;
+  return shown.map((item, i) => [i === 0 ? '' : i === shown.length - 1 ? ' and ' : ', ', item]);
+}
+
+export function shortened(text: string, most: number): string {
+  const signs = [...text];
+  return signs.length > most ? `${signs.slice(0, most - 1).join('')}…` : text;
+}
