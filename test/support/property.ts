@@ -5,7 +5,12 @@ export function forAll(arbitrary, runs, holds) {
   const { PROPERTY_SEED = 1, PROPERTY_SCALE = 1 } = process.env;
   fc.assert(
     fc.property(arbitrary, (value) => void holds(value)),
-    { seed: Number(PROPERTY_SEED), numRuns: runs * Number(PROPERTY_SCALE), endOnFailure: true },
+    {
+      seed: Number(PROPERTY_SEED),
+      numRuns: runs * Number(PROPERTY_SCALE),
+      endOnFailure: true,
+      includeErrorInReport: true,
+    },
   );
 }
 
