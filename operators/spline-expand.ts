@@ -1,8 +1,7 @@
 import { type OperatorFunction, pipe } from 'rxjs';
 import type { Expansion } from '../src/basis/expander.js';
-import { SPLINE_OPTIONS, type SplineOptions, splineSettings } from '../src/basis/spline-options.js';
+import { requireKnownRanges, SPLINE_OPTIONS, type SplineOptions, splineSettings } from '../src/basis/spline-options.js';
 import { type SavedWindowExpander, WindowExpander } from '../src/basis/window-expander.js';
-import { show, SlantsError } from '../src/errors.js';
 import type { Past } from '../src/guard/past.js';
 import { OptionReader } from '../src/options.js';
 import type { Basis, LaggedInput } from '../src/records.js';
@@ -84,13 +83,7 @@ export function splineExpand(options: SplineOptions = {}): OperatorFunction<Lagg
       'splineExpand',
       { name: 'lagWindow', made: WindowValue },
       ({ run, window: { layout }, plan, lagger }) => {
-        const stray = settings.range.find(([name]) => !layout.series.includes(name));
-        if (stray && plan.window.inputs === null) {
-          throw new SlantsError(
-            'option',
-            `splineExpand: range names ${show(stray[0])}, but the series are ${layout.series.join(', ')}`,
-          );
-        }
+        requireKnownRanges('splineExpand', settings, layout.series);
         const make = (saved?: SavedWindowExpander): WindowExpander =>
           new WindowExpander(settings, plan.window, layout, saved);
         const expander = run.lease.claim('splineExpand', settings, make);

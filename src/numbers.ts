@@ -1,3 +1,5 @@
+export type Range = readonly [low: number, high: number];
+
 export function clamp(value: number, least: number, most: number): number {
   return value < least ? least : value > most ? most : value;
 }

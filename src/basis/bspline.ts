@@ -1,6 +1,5 @@
-import { between, clamp } from '../numbers.js';
+import { between, clamp, type Range } from '../numbers.js';
 import type { Basis } from '../records.js';
-import type { Range } from '../guard/cluster.js';
 
 /** `splines` B-splines of `degree`, on `splines - degree` equal intervals of [0, 1]. One spline is the plain line. */
 export interface Grid {

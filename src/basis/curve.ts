@@ -1,6 +1,5 @@
-import type { Range } from '../guard/cluster.js';
 import { show, SlantsError } from '../errors.js';
-import { between, saturate } from '../numbers.js';
+import { between, saturate, type Range } from '../numbers.js';
 import type { Basis, Term } from '../records.js';
 import { type Grid, position, splineValue } from './bspline.js';
 

@@ -1,5 +1,4 @@
-import type { Range } from '../guard/cluster.js';
-import { between, saturate } from '../numbers.js';
+import { between, saturate, type Range } from '../numbers.js';
 import type { Basis } from '../records.js';
 import { Layout } from '../rows/layout.js';
 import type { WindowSettings } from '../rows/window-options.js';

@@ -67,22 +67,15 @@ export class Expander {
   /** Takes the history's latest row. Gives null during the warm-up. `forced` places new knots in any case. */
   push(history: History, past: Past, forced = false): Expansion | null {
     const { writer } = this;
-    let learn = history.learnable(past, 0);
+    const learnable = history.learnable(past, 0);
     if (!writer) {
-      if (learn) this.held++;
-      const ready = this.held >= this.settings.warmup || (learn && this.knots.allGiven(past));
-      return ready ? this.rebuild(history, past, learn, null) : null;
+      if (learnable) this.held++;
+      const ready = this.held >= this.settings.warmup || (learnable && this.knots.allGiven(past));
+      return ready ? this.rebuild(history, past, learnable, null) : null;
     }
-    if (this.pause > 0) {
-      this.pause--;
-      learn = false;
-    }
-    const { design } = writer;
-    if (this.writeLatest(writer, history, past)) {
-      this.pause = past.layout.reach;
-      learn = false;
-    }
-    const { frames } = writer;
+    const renew = this.follow(history, past) || forced;
+    const learn = learnable && this.pause === 0;
+    const { design, frames } = writer;
     const expansion: Expansion = {
       design,
       frames,
@@ -92,9 +85,16 @@ export class Expander {
       rebuild: null,
       before: null,
     };
-    const outgrown = this.knots.outgrown(past, design.ranges);
-    const renew = forced || outgrown || history.redrawn || past.layout.series.length > design.ranges.length;
     return renew ? this.rebuild(history, past, learn, expansion) : expansion;
+  }
+
+  /** Expands the history's latest row on the present knots, if there are any. Returns whether new ones are wanted. */
+  follow(history: History, past: Past): boolean {
+    const { writer } = this;
+    if (!writer) return false;
+    const { ranges } = writer.design;
+    this.pause = this.writeLatest(writer, history, past) ? past.layout.reach + 1 : Math.max(0, this.pause - 1);
+    return this.knots.outgrown(past, ranges) || history.redrawn || past.layout.series.length > ranges.length;
   }
 
   /** Returns whether a wild but plausible value went into the frame. */

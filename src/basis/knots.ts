@@ -1,6 +1,5 @@
-import type { Range } from '../guard/cluster.js';
 import type { Past } from '../guard/past.js';
-import { quantile } from '../numbers.js';
+import { quantile, type Range } from '../numbers.js';
 import { position } from './bspline.js';
 import type { SplineSettings } from './spline-options.js';
 
@@ -15,6 +14,9 @@ const MARGIN = 0.125;
 const WORTH_MOVING = 0.2;
 /** A new series, and new knots, get this many rows before the knots move again. */
 const SETTLING_ROWS = 8;
+/** Drifting series may cost this many rebuilt rows for each new one, saved up for at most this many rebuilds. */
+const REBUILD_RATE = 4;
+const REBUILDS_SAVED = 3;
 
 /** A stuck sensor says nothing about where the values lie, so a run of equal ones counts once. */
 function withoutRepeats(values: Float64Array): Float64Array {
@@ -40,6 +42,8 @@ function rangeFrom(past: Past, series: number, { history, quantiles, knots }: Sp
 export interface SavedKnots {
   /** Rows since the knots were placed. */
   age: number;
+  /** Rows that may be rebuilt. */
+  credit: number;
   /** By series: values seen, the count at which to look at its knots again, and the recent share well outside them. */
   seen: number[];
   lookAt: number[];
@@ -49,6 +53,7 @@ export interface SavedKnots {
 /** Decides where the knots lie, and when they should move. */
 export class Knots implements SavedKnots {
   age = 0;
+  credit = 0;
   seen: number[] = [];
   lookAt: number[] = [];
   outside: number[] = [];
@@ -70,6 +75,7 @@ export class Knots implements SavedKnots {
   place(past: Past, before: readonly Range[] | undefined): Range[] {
     const settings = this.#settings;
     this.age = 0;
+    this.credit = before ? Math.max(0, this.credit - this.costOf(past)) : REBUILD_RATE * settings.warmup;
     return past.layout.series.map((name, series) => {
       const old = before?.[series];
       const stays = old && settings.knots === 'fixed' && this.lookAt[series] === Infinity;
@@ -79,6 +85,10 @@ export class Knots implements SavedKnots {
       this.schedule(past, series, range);
       return range;
     });
+  }
+
+  private costOf(past: Past): number {
+    return Math.min(past.length, this.#settings.history);
   }
 
   private rangeOf(past: Past, series: number): Range {
@@ -100,7 +110,9 @@ export class Knots implements SavedKnots {
   /** Takes the latest row, and says whether the knots should move. */
   outgrown(past: Past, ranges: readonly Range[]): boolean {
     let move = false;
+    let woken = false;
     this.age++;
+    this.credit = Math.min(this.credit + REBUILD_RATE, REBUILDS_SAVED * this.#settings.history);
     for (let series = 0; series < ranges.length; series++) {
       if (this.lookAt[series] === Infinity) continue;
       const value = past.trusted(series, 0);
@@ -109,11 +121,12 @@ export class Knots implements SavedKnots {
       const high = ranges[series][1];
       const isOutside = low === high ? value !== low : Math.abs(position(value, low, high) - 0.5) > 0.5 + MARGIN;
       this.outside[series] += OUTSIDE_STEP * ((isOutside ? 1 : 0) - this.outside[series]);
-      const most = low === high ? 0 : MOST_OUTSIDE;
-      move ||= this.outside[series] > most && this.age >= SETTLING_ROWS;
+      if (low === high) woken ||= this.outside[series] > 0;
+      else move ||= this.outside[series] > MOST_OUTSIDE;
       if (++this.seen[series] >= this.lookAt[series]) move = this.hasDrifted(past, series, ranges[series]) || move;
     }
-    return move;
+    const affordable = this.credit >= this.costOf(past) || this.#settings.knots === 'fixed';
+    return this.age >= SETTLING_ROWS && (woken || (move && affordable));
   }
 
   private hasDrifted(past: Past, series: number, range: Range): boolean {

@@ -1,5 +1,6 @@
-import type { Range } from '../guard/cluster.js';
+import { show, SlantsError } from '../errors.js';
 import { LIMITS } from '../limits.js';
+import type { Range } from '../numbers.js';
 import type { OptionReader } from '../options.js';
 import type { SeriesName } from '../rows/window-options.js';
 
@@ -70,4 +71,14 @@ export function splineSettings(
     guard: reader.oneOf('guard', [true, false]) ?? defaults.guard ?? range.length === 0,
     history: reader.whole('history', warmup, LIMITS.history) ?? Math.max(2000, warmup),
   };
+}
+
+/** Refuses a `range` for a series that the model doesn't have. */
+export function requireKnownRanges(operator: string, { range }: SplineSettings, series: readonly string[]): void {
+  const stray = range.find(([name]) => !series.includes(name));
+  if (stray)
+    throw new SlantsError(
+      'option',
+      `${operator}: range names ${show(stray[0])}, but the series are ${series.join(', ')}`,
+    );
 }

@@ -44,8 +44,7 @@ export class WindowExpander {
     const gap = window.index - this.index;
     let renewed = false;
     for (let back = gap > 0 ? Math.min(gap - 1, window.layout.reach) : window.layout.reach; back > 0; back--) {
-      const past = history.push(window, back, warnings);
-      if (expander.design && expander.push(history, past)?.rebuild) renewed = true;
+      renewed = expander.follow(history, history.push(window, back, warnings)) || renewed;
     }
     this.index = window.index;
     this.past = history.push(window, 0, warnings);

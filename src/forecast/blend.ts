@@ -9,6 +9,8 @@ const MOST_SURPRISE = 50;
 const PRIOR_ROWS = 3;
 /** A member with less weight than this is left out. */
 const LEAST_WEIGHT = 1e-4;
+/** When the target's range shrinks by more than this factor, the errors start afresh. */
+const LARGEST_FALL = 30;
 const LARGEST_ERROR = 1e100;
 
 export interface SavedBlend {
@@ -79,17 +81,17 @@ export class Blend {
   }
 
   private changeUnit(unit: number): void {
-    const gain = Math.min(this.unit / unit, LARGEST_ERROR) ** 2;
-    const convert = (error: number): number => Math.min(gain * error, LARGEST_ERROR ** 2);
-    this.errors = this.errors.map(convert);
-    this.quick = this.quick.map(convert);
+    const gain = this.unit > LARGEST_FALL * unit ? 0 : (this.unit / unit) ** 2;
+    this.errors = this.errors.map((error) => gain * error);
+    this.quick = this.quick.map((error) => gain * error);
     this.unit = unit;
   }
 
-  /** After a lasting jump the models start over, so the first member leads until they have earned their place again. */
-  distrustModels(): void {
-    const { errors } = this;
-    for (let i = 1; i < errors.length; i++) errors[i] = Math.max(errors[i], 2 * errors[0]);
+  /** After a lasting jump, the errors so far say nothing about those to come. */
+  restart(): void {
+    this.errors.fill(0);
+    this.quick.fill(0);
+    this.issued.fill(NaN);
   }
 
   /** Weights that sum to 1, over the members from `first`. */
@@ -100,7 +102,12 @@ export class Blend {
     const weights: number[] = [];
     let total = 0;
     for (let i = 0; i < members; i++) {
-      const ratio = i < first ? 0 : errors[i] > least ? least / errors[i] : 1;
+      const ratio =
+        i < first || (errors[i] === 0 && errors[first] === 0 && i > first)
+          ? 0
+          : errors[i] > least
+            ? least / errors[i]
+            : 1;
       const square = ratio * ratio;
       const weight = square * square * square * square * square;
       weights.push(weight < LEAST_WEIGHT ? 0 : weight);

@@ -5,6 +5,8 @@ import { ErrorWindow } from './error-window.js';
 const MISSES_KEPT = 20;
 const [FEWEST_KEPT, MOST_KEPT] = [200, 4000];
 const FEWEST_FOR_INTERVAL = 5;
+/** Many feeds open with a few equal values, which is no promise that they will stay so. */
+const FEWEST_FOR_CONSTANT = 10;
 /** How fast the working miss rate answers a miss, as a share of the stated one. */
 const ADAPTATION = 0.1;
 /** The robust standard deviation comes from this quantile of the errors' sizes, which for normal errors is this many σ. */
@@ -41,9 +43,10 @@ export class Conformal {
   /** The errors' robust standard deviation, enlarged while there are few of them; NaN with under two. */
   get scale(): number {
     const { count } = this.errors;
-    if (count < 2) return NaN;
+    const size = count < 2 ? NaN : this.errors.ranked(Math.ceil(SCALE_QUANTILE * count));
+    if (size === 0 && count < FEWEST_FOR_CONSTANT) return NaN;
     const doubt = 1 + 4 / count + 64 / (count * count);
-    return (this.errors.ranked(Math.ceil(SCALE_QUANTILE * count)) / SCALE_SIGMAS) * doubt;
+    return (size / SCALE_SIGMAS) * doubt;
   }
 
   /** Takes an error's size, and the radius that had been issued with its forecast. */

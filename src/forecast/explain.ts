@@ -1,5 +1,5 @@
 import { show, SlantsError } from '../errors.js';
-import { saturate } from '../numbers.js';
+import { clamp, saturate } from '../numbers.js';
 import type { Explanation, Forecast, LaggedInput } from '../records.js';
 import { backstoryOf } from './backstory.js';
 
@@ -28,8 +28,7 @@ export function explain(forecast: Forecast, step = 0): Explanation | null {
   };
   const members: Explanation['members'] = [];
   if (!Number.isNaN(issue.last)) {
-    const [first] = issue.fits;
-    const usual = first ? first.design.toTarget(first.data.target, first.data.mean + first.design.columns.middle) : 0;
+    const usual = issue.fits[0]?.usual ?? 0;
     contribute(
       [{ input: past.layout.series[series], lag: Math.max(1, step) }],
       issue.weights[0] * saturate(issue.last - usual),
@@ -40,10 +39,14 @@ export function explain(forecast: Forecast, step = 0): Explanation | null {
     const { frames, at } = issue.cursors[issue.members[i].memory];
     const weight = issue.weights[i + 1];
     const { layout } = frames.columns;
+    const free = fit.predict(frames, at + issue.ahead);
+    const value = clamp(free, issue.floor, issue.ceiling);
+    // A forecast that was held within bounds has all its terms scaled down alike.
+    const share = value === free ? weight : weight * clamp((value - fit.usual) / (free - fit.usual) || 0, 0, 1);
     fit
       .contributions(frames, at + issue.ahead)
-      .forEach((amount, k) => contribute(layout.halves(fit.data.terms[k], fit.data.step), weight * amount));
-    members.push({ name: issue.members[i].name, weight, value: fit.predict(frames, at + issue.ahead) });
+      .forEach((amount, k) => contribute(layout.halves(fit.data.terms[k], fit.data.step), share * amount));
+    members.push({ name: issue.members[i].name, weight, value });
   });
 
   const sorted = [...terms.values()].sort((a, b) => Math.abs(b.contribution) - Math.abs(a.contribution));

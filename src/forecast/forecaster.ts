@@ -1,4 +1,5 @@
 import { type Cursor, Expander, type Expansion, onOldKnots, type SavedExpander } from '../basis/expander.js';
+import { requireKnownRanges } from '../basis/spline-options.js';
 import { History, type SavedHistory } from '../guard/history.js';
 import { Moments, type SavedMoments } from '../moments/moments.js';
 import { clamp } from '../numbers.js';
@@ -55,6 +56,8 @@ export class Forecaster {
   advance(window: Window): Forecast[] {
     const { history, heads, memories } = this;
     const { targets } = window.layout;
+    if (history.count === window.layout.reach)
+      requireKnownRanges(this.plan.lagger.operator, this.plan.memories[0].spline, window.layout.series);
     const past = history.push(window, 0, this.lagger.warnings);
     while (heads.length < targets.length) heads.push(new Head(this.plan.head, targets[heads.length]));
     this.guessMissing(past);
@@ -140,6 +143,6 @@ export function forecasting(plan: ForecasterPlan, { lease, onWarning }: Run): (r
   return (row) => {
     const records = forecaster.push(row);
     forecaster.lagger.warnings.deliver(onWarning);
-    return records;
+    return plan.lagger.window.target === 'all' && !forecaster.lagger.started ? [] : records;
   };
 }

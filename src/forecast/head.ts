@@ -91,7 +91,7 @@ export class Head {
       const { design, data } = this.fits[0][0];
       for (const blend of blends) blend.score(past.count, actual, design.unit(data.target) || Math.abs(actual));
     }
-    if (history.jumped.includes(series)) for (const blend of blends) blend.distrustModels();
+    if (history.jumped.includes(series)) for (const blend of blends) blend.restart();
     this.last.see(past, series, history.fences[series], persistence);
     this.bounds[0] = past.low(series);
     this.bounds[1] = past.high(series);
@@ -128,14 +128,16 @@ export class Head {
     const { value: last, claim } = this.last;
     const fits = this.fits[step];
     if (Number.isNaN(last)) return null;
-    if (!fits) return { value: last, weights: [1], members, fits: [], cursors, ahead, last };
+    const room = blended ? (step + 1) * (this.bounds[1] - this.bounds[0]) : Infinity;
+    const floor = this.bounds[0] - room;
+    const ceiling = this.bounds[1] + room;
+    if (!fits) return { value: last, weights: [1], members, fits: [], cursors, ahead, last, floor, ceiling };
 
     const blend = this.blends[step];
     const weights = blend.weights(blended ? 0 : 1);
     if (claim > 0 && blended) {
       for (let i = 0; i < weights.length; i++) weights[i] = (1 - claim) * weights[i] + (i === 0 ? claim : 0);
     }
-    const room = blended ? (step + 1) * (this.bounds[1] - this.bounds[0]) : Infinity;
     const { forecasts } = blend;
     const at = blend.slot(row);
     forecasts[at] = last;
@@ -144,11 +146,7 @@ export class Head {
     let highest = last;
     for (let i = 0; i < fits.length; i++) {
       const cursor = cursors[members[i].memory];
-      const forecast = clamp(
-        fits[i].predict(cursor.frames, cursor.at + ahead),
-        this.bounds[0] - room,
-        this.bounds[1] + room,
-      );
+      const forecast = clamp(fits[i].predict(cursor.frames, cursor.at + ahead), floor, ceiling);
       forecasts[at + i + 1] = forecast;
       value += weights[i + 1] * forecast;
       lowest = Math.min(lowest, forecast);
@@ -163,6 +161,8 @@ export class Head {
       cursors,
       ahead,
       last: blended ? last : NaN,
+      floor,
+      ceiling,
     };
   }
 

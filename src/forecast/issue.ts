@@ -21,6 +21,9 @@ export interface Issue {
   ahead: number;
   /** The last value as the blend took it; NaN where it is no member. */
   last: number;
+  /** What each member's forecast was held within. */
+  floor: number;
+  ceiling: number;
 }
 
 const LONE_MEMBER: readonly Member[] = [{ name: 'splines', memory: 0 }];
@@ -29,5 +32,15 @@ const LONE_WEIGHTS = [0, 1];
 /** The forecast of a single fit. */
 export function loneIssue(fits: readonly Fit[], cursor: Cursor, ahead: number): Issue {
   const value = fits[0].predict(cursor.frames, cursor.at + ahead);
-  return { value, weights: LONE_WEIGHTS, members: LONE_MEMBER, fits, cursors: [cursor], ahead, last: NaN };
+  return {
+    value,
+    weights: LONE_WEIGHTS,
+    members: LONE_MEMBER,
+    fits,
+    cursors: [cursor],
+    ahead,
+    last: NaN,
+    floor: -Infinity,
+    ceiling: Infinity,
+  };
 }

@@ -56,7 +56,8 @@ export class KeyedForecaster {
         throw new SlantsError('row', `slantsByKey: a row's key must be text or a number, got ${show(given)}`);
       window = lagger.push(row);
     } catch (error) {
-      if (!(error instanceof SlantsError)) throw error;
+      // If the only key is too large, so will the others be.
+      if (!(error instanceof SlantsError) || (error.code === 'limit' && this.models.size === 1)) throw error;
       lagger.warnings.add('bad-row', lagger.index, error.message);
       window = lagger.pushMissing(row);
     }

@@ -25,8 +25,7 @@ export class LastValue implements SavedLastValue {
     if (Number.isNaN(value)) return;
     const excess = past.excess(series);
     // Each stray that came to nothing makes the next less credible.
-    const belief =
-      (fence.run > 1 ? 1 : excess <= CREDIBLE ? persistence : 0) / Math.max(1, fence.strays - fence.run + 1);
+    const belief = (fence.run > 1 ? 1 : excess <= CREDIBLE ? persistence : 0) / (1 + Math.floor(fence.falseAlarms));
     this.claim = excess > 0 ? belief : 0;
     if (excess === 0 || belief > 0 || Number.isNaN(this.value)) this.value = value;
   }

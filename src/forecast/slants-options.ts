@@ -1,6 +1,12 @@
 import { requireModelWithinLimits } from '../basis/columns.js';
 import type { Blueprint } from '../basis/design.js';
-import { SPLINE_OPTIONS, type SplineOptions, type SplineSettings, splineSettings } from '../basis/spline-options.js';
+import {
+  requireKnownRanges,
+  SPLINE_OPTIONS,
+  type SplineOptions,
+  type SplineSettings,
+  splineSettings,
+} from '../basis/spline-options.js';
 import { LIMITS } from '../limits.js';
 import { STATS_OPTIONS, type StatsOptions, type StatsSettings, statsSettings } from '../moments/weights.js';
 import type { OptionReader } from '../options.js';
@@ -98,7 +104,9 @@ export function forecasterPlan(reader: OptionReader<SlantsOptions>, variant: Var
 
   const grid = { splines: spline.splines, degree: spline.degree };
   const admit: LaggerPlan['admit'] = (layout) => requireModelWithinLimits(operator, layout, grid, horizon);
-  admit(leastLayout(window));
+  const least = leastLayout(window);
+  admit(least);
+  if (window.inputs && window.target !== 'only') requireKnownRanges(operator, spline, least.series);
 
   const blended = method === 'auto' && !variant.selectOnly;
   const chosen = !blended || given.forgetting !== undefined || stats.stepSize !== undefined;

@@ -1,4 +1,6 @@
-import { clamp, quantile } from '../numbers.js';
+import { clamp, quantile, type Range } from '../numbers.js';
+import { withExplainedSpikes } from './coincidence.js';
+import type { Past } from './past.js';
 
 /** A value belongs with a range if it lies outside by no more than this share of the range's width. */
 export const REACH = 0.75;
@@ -9,8 +11,6 @@ const HABIT_SHIFTS = 5;
 const SHIFT_HOLDS = 4;
 /** Spikes this many times the median step are faults however often they come. */
 const LARGEST_HABIT = 1e4;
-
-export type Range = readonly [low: number, high: number];
 
 /** Widens a range to every value that can be reached from it by short hops. */
 function grow(values: Float64Array, [low, high]: Range, leastHop: number): Range {
@@ -52,9 +52,10 @@ function habitualStep(values: Float64Array, longestLag: number): number {
   return Math.max(spike, Float64Array.from(shifts).sort().at(-HABIT_SHIFTS) ?? 0);
 }
 
-/** The range of the values that belong with `seed`. The rest are strays, or come from before a lasting jump. */
-export function clusterAround(values: Float64Array, seed: Range, longestLag: number): Range {
-  const [low, high] = grow(values, seed, 0);
-  if (values.every((value) => value >= low && value <= high)) return [low, high];
-  return grow(values, [low, high], 1.5 * habitualStep(values, longestLag));
+/** The range of a series' values that belong with `seed`. The rest are strays, or come from before a lasting jump. */
+export function clusterAround(past: Past, series: number, values: Float64Array, seed: Range): Range {
+  const near = grow(values, seed, 0);
+  if (values.every((value) => value >= near[0] && value <= near[1])) return near;
+  const usual = grow(values, near, 1.5 * habitualStep(values, past.layout.reach));
+  return grow(values, withExplainedSpikes(past, series, usual), 0);
 }

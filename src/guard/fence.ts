@@ -1,9 +1,11 @@
-import { clusterAround, type Range, REACH } from './cluster.js';
+import type { Range } from '../numbers.js';
+import { clusterAround, REACH } from './cluster.js';
+import type { Past } from './past.js';
 
 /** This many wild values in a row are a lasting change. */
 const LASTING = 3;
 /** Nothing is wild before a series has this many values. */
-const FIRST_REVIEW = 8;
+const FIRST_REVIEW = 12;
 const LONGEST_REVIEW_GAP = 1024;
 /** The middle half of this many latest values says where the series is now. */
 const SEED_ROWS = 20;
@@ -16,6 +18,7 @@ export interface SavedFence {
   high: number;
   run: number;
   strays: number;
+  falseAlarms: number;
   age: number;
   reviewAt: number;
 }
@@ -30,23 +33,28 @@ export class Fence implements SavedFence {
   strays = 0;
   age = 0;
   reviewAt = FIRST_REVIEW;
+  /** Runs of wild values that came to nothing, with the older ones fading. */
+  falseAlarms = 0;
 
-  /** Takes the latest value. `past` gives all the values kept, this one last. */
-  see(value: number, past: (series: number) => Float64Array, series: number, longestLag: number): Verdict {
+  /** Takes a series' latest value, which `rows` has too. */
+  see(value: number, rows: { past(): Past }, series: number): Verdict {
     const verdict = this.place(value);
     this.age++;
     if (this.run >= LASTING) {
-      const values = past(series);
-      const latest = values.subarray(-LASTING);
       Object.assign(this, { run: 0, strays: 0, age: LASTING, reviewAt: FIRST_REVIEW });
-      this.redraw(values, [Math.min(...latest), Math.max(...latest)], longestLag);
+      this.redraw(rows.past(), series, LASTING, 0);
       return 'jumped';
     }
-    // Strays may be a habit in the making: look again at the 1st, 2nd, 4th, 8th and so on.
-    const suspicious = verdict === 'wild' && (this.strays & (this.strays - 1)) === 0;
+    // Strays may be a habit in the making: look again at the 1st, 2nd, 3rd, 4th, 8th and so on.
+    const suspicious = verdict === 'wild' && (this.strays <= LASTING || (this.strays & (this.strays - 1)) === 0);
     if (this.age < this.reviewAt && !suspicious) return verdict;
-    if (this.age >= this.reviewAt) this.reviewAt = this.age + Math.min(this.age, LONGEST_REVIEW_GAP);
-    return this.review(past(series), longestLag) ? 'redrawn' : verdict === 'wild' ? 'wild' : 'widened';
+    if (this.age >= this.reviewAt) {
+      this.reviewAt = this.age + Math.min(this.age, LONGEST_REVIEW_GAP);
+      this.falseAlarms /= 2;
+    }
+    const changed = this.redraw(rows.past(), series, Math.min(SEED_ROWS, this.age), 0.25);
+    if (value >= this.low && value <= this.high) this.run = 0;
+    return changed ? 'redrawn' : verdict === 'wild' ? 'wild' : 'widened';
   }
 
   private place(value: number): Verdict {
@@ -57,6 +65,7 @@ export class Fence implements SavedFence {
       this.strays++;
       return 'wild';
     }
+    if (this.run > 0) this.falseAlarms++;
     this.run = 0;
     if (inside) return 'inside';
     this.low = Math.min(low, value);
@@ -64,19 +73,17 @@ export class Fence implements SavedFence {
     return 'widened';
   }
 
-  private review(values: Float64Array, longestLag: number): boolean {
-    const latest = values.slice(-Math.min(SEED_ROWS, this.age)).sort();
-    const quarter = (latest.length + 1) >> 2;
-    const changed = this.redraw(values, [latest[quarter], latest[latest.length - 1 - quarter]], longestLag);
-    const value = values[values.length - 1];
-    if (value >= this.low && value <= this.high) this.run = 0;
-    return changed;
-  }
-
-  /** Returns whether any kept value changed sides. */
-  private redraw(values: Float64Array, seed: Range, longestLag: number): boolean {
+  /**
+   * Draws the fence around the latest `count` values, less a share `trim` at either end. Returns whether any kept
+   * value changed sides.
+   */
+  private redraw(past: Past, series: number, count: number, trim: number): boolean {
     const { low, high } = this;
-    [this.low, this.high] = clusterAround(values, seed, longestLag);
+    const values = past.column(series, Infinity, 'raw');
+    const latest = values.slice(-count).sort();
+    const skipped = Math.floor(trim * (latest.length + 1));
+    const seed: Range = [latest[skipped], latest[latest.length - 1 - skipped]];
+    [this.low, this.high] = clusterAround(past, series, values, seed);
     return values.some((value) => (value >= low && value <= high) !== (value >= this.low && value <= this.high));
   }
 }

@@ -33,7 +33,6 @@ export class History {
   /** Rows known only as lags of later ones. */
   private unscored = new Set<number>();
   private layout!: Layout;
-  private readonly rawColumn = (series: number): Float64Array => this.past().column(series, Infinity, 'raw');
 
   constructor(
     private readonly keep: number,
@@ -61,7 +60,7 @@ export class History {
     let wild = false;
     for (let series = 0; series < width && this.guard; series++) {
       if (Number.isNaN(data[at + series])) continue;
-      const verdict = this.fences[series].see(data[at + series], this.rawColumn, series, layout.reach);
+      const verdict = this.fences[series].see(data[at + series], this, series);
       if (verdict === 'inside') continue;
       moved = true;
       wild ||= this.fences[series].run > 0;
@@ -80,7 +79,7 @@ export class History {
     this.bounds = bounds;
   }
 
-  private past(): Past {
+  past(): Past {
     const { tape } = this;
     return new Past(this.layout, tape.data, (tape.end - 1) * tape.width, tape.length, this.count, this.bounds);
   }

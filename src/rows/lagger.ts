@@ -48,7 +48,8 @@ export class Lagger {
   layout: Layout;
   readonly warnings: Warnings;
   private rows = 0;
-  private started = false;
+  /** Until a row has named the series, the layout is a stand-in with every value missing. */
+  started = false;
   private known: ReadonlySet<string>;
   private values: Float64Array;
   private readonly reader: RowReader;
@@ -62,7 +63,7 @@ export class Lagger {
   ) {
     const reserved = [plan.time, plan.keyField].filter((name) => name !== undefined);
     this.reader = new RowReader(plan.operator, plan.window, reserved);
-    this.layout = new Layout(plan.window, namedSeries(plan.window));
+    this.layout = leastLayout(plan.window);
     this.known = new Set(this.layout.series);
     this.values = new Float64Array(this.known.size);
     this.tape = new Tape(this.layout.reach + 1);
@@ -76,15 +77,14 @@ export class Lagger {
   }
 
   push(row: Row): Window {
-    const { reader, rows } = this;
-    if (row === null || row === undefined) {
-      if (this.started || this.known.size > 0) return this.pushMissing(row);
-    }
-    const fields = reader.fields(row, rows);
-    const series = this.started ? this.layout.series : reader.firstSeries(fields, rows);
-    const added = reader.newSeries(fields, this.started ? this.known : new Set(series));
-    if (added.length > 0 || !this.started) this.grow([...series, ...added], fields);
-    else reader.values(fields, series, rows, this.values);
+    const { reader, rows, started } = this;
+    if (row === null || row === undefined) return this.pushMissing(row);
+    const series = started ? this.layout.series : reader.firstSeries(row, rows);
+    const fields = reader.fields(row, rows, series);
+    const added = reader.newSeries(fields, started ? this.known : new Set(series));
+    if (started && added.length === 0) reader.values(fields, series, rows, this.values);
+    else if (series.length + added.length > 0) this.grow([...series, ...added], fields);
+    else return this.pushMissing(row);
     return this.advance(row, fields);
   }
 

@@ -29,16 +29,23 @@ export class RowReader {
     throw new SlantsError('row', `${this.operator}: row ${index}: ${problem}`);
   }
 
-  fields(row: Row, index: number): Fields {
+  /** The row as a record. `series` are the model's, if it has any yet. */
+  fields(row: Row, index: number, series: readonly string[] = NONE): Fields {
     if (typeof row === 'object' && row !== null) return row as Fields;
-    if (typeof row === 'number' || row === null || row === undefined) return { value: row };
-    return this.refuse(index, `a row must be a record, an array or a number, got ${show(row)}`);
+    if (typeof row !== 'number') this.refuse(index, `a row must be a record, an array or a number, got ${show(row)}`);
+    if (series.length > 0 && !series.includes('value')) {
+      this.refuse(index, `a row must have the fields ${series.join(', ')}, got the bare number ${row}`);
+    }
+    return { value: row };
   }
 
   /** The series that a model starts with, given its first row. */
-  firstSeries(fields: Fields, index: number): string[] {
+  firstSeries(row: Row, index: number): string[] {
+    const fields = this.fields(row, index);
     const names = Object.keys(fields).filter((name) => !this.reserved.includes(name));
-    const absent = this.named.find((name) => !(name in fields));
+    const absent = this.named.find(
+      (name) => !(name in Object.prototype ? Object.hasOwn(fields, name) : name in fields),
+    );
     if (absent !== undefined) {
       const advice = 'if its first value is missing, give it as null';
       this.refuse(index, `there is no field ${show(absent)} (${advice}); the fields are ${names.sort().join(', ')}`);

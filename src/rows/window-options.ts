@@ -99,10 +99,11 @@ export function windowSettings(reader: Reader, targets?: WindowSettings['target'
   return settings;
 }
 
-/** The series that the options name, all of which the first row must have. */
+/** The series that the options name, targets first, all of which the first row must have. */
 export function namedSeries({ target, inputs, interactions }: WindowSettings): string[] {
   const targets = Array.isArray(target) ? target : [];
-  return nameSet([...targets, ...(inputs ?? []), ...interactions.flat().map((half) => half.input)]);
+  const others = nameSet([...(inputs ?? []), ...interactions.flat().map((half) => half.input)]);
+  return [...new Set([...targets, ...others])];
 }
 
 function requireConsistent(reader: Reader, settings: WindowSettings): void {
@@ -118,6 +119,9 @@ function requireConsistent(reader: Reader, settings: WindowSettings): void {
   if (lagsByInput.some(([input, lags]) => isTarget(input) && lags[0] === 0)) {
     reader.refuse('lags', '1 or more for the target, whose current value is what is forecast', reader.given.lags);
   }
+  const onlyNow = settings.lags.every((lag) => lag === 0) && interactions.length === 0;
+  if (onlyNow && inputs?.every(isTarget))
+    reader.refuse('lags', '1 or more when the target is the only input', reader.given.lags);
   const seen = interactions.flat().find(({ input, lag }) => lag === 0 && (target === 'only' || isTarget(input)));
   if (seen) reader.refuse('interactions', 'at lag 1 or more for the target', seen);
 }

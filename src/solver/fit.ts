@@ -64,6 +64,11 @@ export class Fit {
     return this.design.toTarget(this.data.target, this.position(frames, row));
   }
 
+  /** The target's mean. */
+  get usual(): number {
+    return this.design.toTarget(this.data.target, this.data.mean + this.design.columns.middle);
+  }
+
   /** What each of `data.terms` adds to the prediction, beside its mean, in the target's units. */
   contributions(frames: Frames, row: number): number[] {
     const { slopes, curves, terms, means, step, target } = this.data;
