@@ -1,5 +1,5 @@
 import type { KafkaMessage, Outgoing, Topic } from './client/types.js';
-import { sizeOf } from './client/batches.js';
+import { sizeOf } from './client/records.js';
 import { KafkaError, place, reasonOf } from './errors.js';
 
 const LONGEST_REASON = 1000;

@@ -1,24 +1,13 @@
 // Cuts messages into batches that a topic will take. kafkajs never splits one.
-import type { Outgoing, Write } from './types.js';
+import { sizeOf } from './records.js';
+import type { Write } from './types.js';
 
-/** More than the lengths, offset and time that frame a record or a header. */
-const FRAMING = 24;
 /** Far below a broker's limit for one request. */
 const ROUND_BYTES = 8 << 20;
 
 /** Some of the messages of `writes[write]`. */
 export interface Lot extends Write {
   write: number;
-}
-
-const lengthOf = (bytes: Buffer | string | null): number => (bytes === null ? 0 : Buffer.byteLength(bytes));
-
-/** At least as many bytes as the message takes in a batch. */
-export function sizeOf({ key, value, headers }: Outgoing): number {
-  let size = FRAMING + lengthOf(key) + lengthOf(value);
-  for (const name in headers)
-    for (const part of [headers[name]].flat()) size += FRAMING + lengthOf(name) + lengthOf(part);
-  return size;
 }
 
 /** The batches to send together, round by round: at most one for each partition, so that none can overtake. */

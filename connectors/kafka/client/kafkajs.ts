@@ -4,7 +4,7 @@ import kafkajs, { type Kafka } from 'kafkajs';
 import { registerCodecs } from './codecs.js';
 import type { MessageHeaders } from './types.js';
 
-type ByPartition<T> = { topicName: string; partitions: ({ partition: number } & T)[] }[];
+type ByPartition<T> = { partitions: ({ partition: number } & T)[] }[];
 
 export interface FetchedRecord {
   offset: string;
@@ -36,13 +36,13 @@ export interface ProducerId {
 
 /** One method for each request of Kafka's protocol. kafkajs's own typings leave most of them out. */
 export interface Broker {
+  connectionPool: { send(exchange: { request: object; response: object }): Promise<unknown> };
   metadata(topics: string[]): Promise<{ topicMetadata: { partitionMetadata: unknown[] }[] }>;
   describeConfigs(request: object): Promise<{ resources: { configEntries: Record<string, string>[] }[] }>;
   createTopics(request: object): Promise<unknown>;
   findGroupCoordinator(request: object): Promise<{ coordinator: { nodeId: number } }>;
   fetch(request: object): Promise<{ responses: ByPartition<Fetched> }>;
   listOffsets(request: object): Promise<{ responses: ByPartition<{ offset: string }> }>;
-  produce(request: object): Promise<{ topics: ByPartition<{ baseOffset: string }> }>;
   joinGroup(request: object): Promise<Joined>;
   syncGroup(request: object): Promise<{ memberAssignment: Buffer }>;
   heartbeat(request: object): Promise<unknown>;

@@ -1,11 +1,12 @@
 import { KafkaError, place } from '../errors.js';
-import { type Lot, rounds, sizeOf } from './batches.js';
+import { type Lot, rounds } from './batches.js';
 import type { Client, Link } from './client.js';
 import type { Broker, Brokers, ProducerId } from './kafkajs.js';
+import { produce, type TopicData } from './produce.js';
+import { sizeOf } from './records.js';
 import type { Write } from './types.js';
 
 const SEQUENCES = 2 ** 31;
-const ALL_REPLICAS = -1;
 /** A transaction lasts only as long as its writes, so this just frees readers after a crash with no successor. */
 const TRANSACTION_TIMEOUT_MS = 60_000;
 
@@ -63,7 +64,7 @@ export class Writer {
 
   /** One request to each leader. Resolves with the first offset of each partition's batch. */
   private async send(brokers: Brokers, id: ProducerId, round: Lot[]): Promise<Map<string, number>> {
-    const requests = new Map<Broker, { topic: string; partitions: object[] }[]>();
+    const requests = new Map<Broker, TopicData[]>();
     for (const lot of round) {
       const [topic, { partition, messages }] = [lot.topic.name, lot];
       const leader = await brokers.leader(topic, partition);
@@ -72,8 +73,8 @@ export class Writer {
       topicData.at(-1)?.partitions.push({ partition, messages, firstSequence: this.sequences.get(placeOf(lot)) ?? 0 });
       requests.set(leader, topicData);
     }
-    const request = { ...id, transactionalId: this.transactionalId, acks: ALL_REPLICAS, timeout: 20_000 };
-    const answers = [...requests].map(([leader, topicData]) => leader.produce({ ...request, topicData }));
+    const sender = { ...id, transactionalId: this.transactionalId };
+    const answers = [...requests].map(([leader, topicData]) => produce(leader, sender, topicData));
     const bases = new Map<string, number>();
     for (const answer of await Promise.allSettled(answers)) {
       if (answer.status === 'rejected') throw answer.reason;

@@ -1,9 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
+import kafkajsRecord from 'kafkajs/src/protocol/recordBatch/record/v0/index.js';
 import { from, lastValueFrom, take, toArray } from 'rxjs';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Client } from '../../../connectors/kafka/client/client.js';
 import { Reader } from '../../../connectors/kafka/client/reader.js';
+import { encodeRecords, sizeOf } from '../../../connectors/kafka/client/records.js';
 import { shareOut } from '../../../connectors/kafka/client/sticky.js';
 import { kafkaSink, kafkaSource } from '../../../connectors/kafka/index.js';
 import { brokers, connect, json, numbered, range, until, withBroker, withJava } from './support/broker.js';
@@ -41,6 +43,26 @@ describe('sharing out partitions', () => {
         left.forEach((share, i) => expect(share).toEqual(expect.arrayContaining(before[i + 1])));
       }),
     );
+  });
+});
+
+describe('the records of a batch', () => {
+  it("are the bytes that kafkajs's own encoder gives, and no more than their stated size", () => {
+    const long = fc.nat(20_000).map((length) => 'é'.repeat(length));
+    const bytes = fc.oneof(fc.string({ unit: 'binary' }), fc.uint8Array().map(Buffer.from), long);
+    const headers = fc.dictionary(fc.string(), fc.oneof(bytes, fc.array(bytes, { maxLength: 3 })), { maxKeys: 3 });
+    const messages = fc.array(fc.record({ key: fc.option(bytes), value: fc.option(bytes), headers }), {
+      maxLength: 150,
+      size: 'max',
+    });
+    const property = fc.property(messages, (messages) => {
+      const expected = Buffer.concat(
+        messages.map((message, offsetDelta) => kafkajsRecord({ ...message, offsetDelta }).buffer),
+      );
+      expect(encodeRecords(messages).equals(expected)).toBe(true);
+      expect(messages.map(sizeOf).reduce((a, b) => a + b, 0)).toBeGreaterThanOrEqual(expected.length);
+    });
+    fc.assert(property, { seed: 1, numRuns: 20 });
   });
 });
 
