@@ -129,6 +129,18 @@ describe('anomalies', () => {
     ).toBeGreaterThan(0.85);
   });
 
+  it('do not echo while a spike is among the lags', () => {
+    const spiked = (t) => t === 405 || t === 465;
+    const cycle = series(
+      900,
+      18,
+      (t, { normal }) => 20 * Math.sin((Math.PI * t) / 30) + normal() + (spiked(t) ? 35 : 0),
+    );
+    const flagged = forecast(cycle).flatMap(({ index, anomaly }) => (anomaly && index > 100 ? [index] : []));
+    expect(flagged).toEqual(expect.arrayContaining([405, 465]));
+    expect(flagged.length).toBeLessThanOrEqual(4);
+  });
+
   it('follow anomalyThreshold', () => {
     const records = forecast(rows.slice(0, 400), { ...window, anomalyThreshold: 1 }).slice(100);
     expect(records.map(({ anomaly }) => anomaly)).toEqual(records.map(({ score }) => score > 1));

@@ -125,8 +125,8 @@ describe('the smooth penalty', () => {
     forAll(seeds, 8, (seed) => {
       const fit = fitted(feed(seed, 600), { spline: { splines: 6 }, solver: exact });
       for (const { term, beta, gradient, block } of groups(fit)) {
-        // A is singular along the constant, which the gradient has no part in.
-        const step = solve(block.clone().add(1), Matrix.columnVector(gradient)).to1DArray();
+        // A is singular along the constant, and along any spline that no row has reached.
+        const step = solve(Matrix.eye(beta.length).mul(1e-6).add(block), Matrix.columnVector(gradient)).to1DArray();
         expect(Math.sqrt(quadratic(block, step))).toBeLessThan((6 * 0.3) / Math.sqrt(fit.size));
         if (!term) continue;
         expect(term.strength).toBeCloseTo(Math.sqrt(quadratic(block, beta)), 8);

@@ -1,0 +1,106 @@
+// The package as others get it. Packing runs `prepare`, which rebuilds dist/, so it is done in a copy of the project.
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { publint } from 'publint';
+import { formatMessage } from 'publint/utils';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { execute, ROOT } from './support/project.js';
+
+const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+const versionOf = (name) => JSON.parse(readFileSync(join(ROOT, 'node_modules', name, 'package.json'), 'utf8')).version;
+let folder, copy, tarball, packed;
+
+beforeAll(async () => {
+  folder = mkdtempSync(join(tmpdir(), 'rx-slants-package-'));
+  copy = join(folder, 'project');
+  const { stdout } = await execute(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
+  for (const file of stdout.split('\0'))
+    if (file && existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(copy, file));
+  const git = (...args) => execute(copy, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args);
+  await git('init', '--quiet');
+  await git('add', '--all');
+  await git('commit', '--quiet', '--no-gpg-sign', '--no-verify', '--message', 'Copy the project');
+
+  symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
+  const { stdout: report } = await execute(copy, 'npm', 'pack', '--json', '--silent', '--pack-destination', folder);
+  [packed] = JSON.parse(report);
+  tarball = join(folder, packed.filename);
+});
+
+afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+describe('the tarball', () => {
+  it('holds the build and the manual, and nothing else', () => {
+    const paths = packed.files.map(({ path }) => path);
+    expect(paths).toContain('LICENSE');
+    const belongs = /^(dist\/(src|operators|connectors|cli)\/|docs\/|(package\.json|README\.md|LICENSE)$)/;
+    expect(paths.filter((path) => !belongs.test(path))).toEqual([]);
+  });
+
+  it('passes publint', async () => {
+    const { buffer } = new Uint8Array(readFileSync(tarball));
+    const { messages, pkg } = await publint({ pack: { tarball: buffer }, level: 'warning' });
+    expect(messages.map((message) => formatMessage(message, pkg))).toEqual([]);
+  });
+});
+
+const USE = `
+const entries = [core.createForecaster, files.fileSource, kafka.kafkaSource].map((value) => typeof value);
+rxjs.from([3, 5, 4]).pipe(main.slants(), rxjs.last()).subscribe(({ predicted }) => {
+  console.log(JSON.stringify({ predicted, entries, shared: main.modelState === core.modelState }));
+});`;
+const ENTRIES = {
+  rxjs: 'rxjs',
+  main: 'rx-slants',
+  core: 'rx-slants/core',
+  files: 'rx-slants/files',
+  kafka: 'rx-slants/kafka',
+};
+const program = (load) => Object.entries(ENTRIES).map(load).join('\n') + USE;
+const IMPORTING = program(([name, entry]) => `import * as ${name} from '${entry}';`);
+const REQUIRING = program(([name, entry]) => `const ${name} = require('${entry}');`);
+const TYPED = `${IMPORTING}
+// @ts-expect-error: the target is misspelt
+rxjs.of({ load: 1 }).pipe(main.slants({ target: 'lode' }));`;
+
+describe.each([
+  ['the tarball', () => tarball],
+  ['a git URL', () => `git+${pathToFileURL(copy)}`],
+])('installed from %s', (_, source) => {
+  let app;
+  beforeAll(async () => {
+    app = join(mkdtempSync(join(folder, 'user-')), 'app');
+    mkdirSync(app);
+    writeFileSync(join(app, 'package.json'), '{ "private": true }');
+    const types = `@types/node@${versionOf('@types/node')}`;
+    await execute(app, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', source(), types);
+  });
+
+  it.each([
+    ['import', 'use.mjs', IMPORTING],
+    ['require', 'use.cjs', REQUIRING],
+  ])('every entry loads by %s, and forecasts', async (_, name, text) => {
+    writeFileSync(join(app, name), text);
+    const { stdout } = await execute(app, process.execPath, name);
+    expect(JSON.parse(stdout)).toEqual({ predicted: 5, entries: ['function', 'function', 'function'], shared: true });
+  });
+
+  it('has types, for modules and for CommonJS', async () => {
+    const files = ['use.mts', 'use.cts'];
+    for (const name of files) writeFileSync(join(app, name), TYPED);
+    const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+    const flags = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node'];
+    await expect(execute(app, process.execPath, tsc, ...flags, ...files)).resolves.toMatchObject({ stdout: '' });
+  });
+
+  it('has the slants command, which forecasts a file and writes its report', async () => {
+    const slants = (...args) => execute(app, join(app, 'node_modules/.bin/slants'), ...args);
+    expect((await slants('--version')).stdout).toContain(manifest.version);
+    writeFileSync(join(app, 'rows.csv'), (await slants('simulate', 'stationary', '--rows', '100')).stdout);
+    const { stdout } = await slants('forecast', 'rows.csv', '--target', 'x2', '--report', 'report.html');
+    expect(JSON.parse(stdout.trim().split('\n').at(-1))).toMatchObject({ index: 99, predicted: expect.any(Number) });
+    expect(readFileSync(join(app, 'report.html'), 'utf8')).toContain('<script');
+  });
+});
