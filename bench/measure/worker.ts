@@ -1,0 +1,11 @@
+// Takes one measurement and ends. The job comes on standard input, and the result leaves on standard output.
+import { json } from 'node:stream/consumers';
+import { command } from './command.js';
+import { keySize } from './memory.js';
+import { baseline, latency, speed, warmSpeed } from './speed.js';
+
+const MEASURES = { baseline, command, keySize, latency, speed, warmSpeed };
+export type Measures = typeof MEASURES;
+
+const { name, job } = (await json(process.stdin)) as { name: keyof Measures; job: never };
+console.log(JSON.stringify(await MEASURES[name](job)));
