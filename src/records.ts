@@ -82,6 +82,8 @@ export interface Explanation {
   terms: (LaggedInput & { with?: LaggedInput; contribution: number })[];
   /** The blend's members, with weights that sum to 1. */
   members: { name: string; weight: number; value: number }[];
+  /** What is added to the members' weighted sum for the latest error. It counts towards the target's own last value. */
+  correction: number;
 }
 
 /** Which series help to predict which. */

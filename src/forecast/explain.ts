@@ -31,7 +31,7 @@ export function explain(forecast: Forecast, step = 0): Explanation | null {
     const usual = issue.fits[0]?.usual ?? 0;
     contribute(
       [{ input: past.layout.series[series], lag: Math.max(1, step) }],
-      issue.weights[0] * saturate(issue.last - usual),
+      issue.weights[0] * saturate(issue.last - usual) + issue.correction,
     );
     members.push({ name: 'last value', weight: issue.weights[0], value: issue.last });
   }
@@ -51,5 +51,5 @@ export function explain(forecast: Forecast, step = 0): Explanation | null {
 
   const sorted = [...terms.values()].sort((a, b) => Math.abs(b.contribution) - Math.abs(a.contribution));
   const intercept = sorted.reduce((rest, term) => saturate(rest - term.contribution), issue.value);
-  return { value: issue.value, intercept, terms: sorted, members };
+  return { value: issue.value, intercept, terms: sorted, members, correction: issue.correction };
 }

@@ -1,7 +1,7 @@
 import type { Cursor } from '../basis/expander.js';
 import type { History } from '../guard/history.js';
 import type { Past } from '../guard/past.js';
-import { clamp } from '../numbers.js';
+import { clamp, saturate } from '../numbers.js';
 import type { Forecast, Model } from '../records.js';
 import type { Window } from '../rows/lagger.js';
 import type { Fit } from '../solver/fit.js';
@@ -87,10 +87,10 @@ export class Head {
     const { series, scorer, blends, plan } = this;
     const actual = past.trusted(series, 0);
     const warm = this.fits.length > 0;
-    if (warm && moment.learn && !Number.isNaN(actual)) {
+    if (warm && plan.blended && moment.learn && !Number.isNaN(actual)) {
       const { design, data } = this.fits[0][0];
       for (const blend of blends) blend.score(past.count, actual, design.unit(data.target) || Math.abs(actual));
-    }
+    } else for (const blend of blends) blend.skip();
     if (history.jumped.includes(series)) for (const blend of blends) blend.restart();
     this.last.see(past, series, history.fences[series], persistence);
     this.bounds[0] = past.low(series);
@@ -131,7 +131,8 @@ export class Head {
     const room = blended ? (step + 1) * (this.bounds[1] - this.bounds[0]) : Infinity;
     const floor = this.bounds[0] - room;
     const ceiling = this.bounds[1] + room;
-    if (!fits) return { value: last, weights: [1], members, fits: [], cursors, ahead, last, floor, ceiling };
+    if (!fits)
+      return { value: last, correction: 0, weights: [1], members, fits: [], cursors, ahead, last, floor, ceiling };
 
     const blend = this.blends[step];
     const weights = blend.weights(blended ? 0 : 1);
@@ -153,17 +154,10 @@ export class Head {
       highest = Math.max(highest, forecast);
     }
     // Rounding must not carry the blend outside its members, or a constant would not be forecast exactly.
-    return {
-      value: clamp(value, lowest, highest) + 0,
-      weights,
-      members,
-      fits,
-      cursors,
-      ahead,
-      last: blended ? last : NaN,
-      floor,
-      ceiling,
-    };
+    value = clamp(value, lowest, highest);
+    const correction = blended ? blend.correct(row, value) : 0;
+    value = saturate(value + correction);
+    return { value, correction, weights, members, fits, cursors, ahead, last: blended ? last : NaN, floor, ceiling };
   }
 
   save(): SavedHead {

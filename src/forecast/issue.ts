@@ -11,6 +11,8 @@ export interface Member {
 /** A forecast and all that went into it, by reference. It never changes, so it can be explained at any later time. */
 export interface Issue {
   value: number;
+  /** The part of `value` that is carried over from the latest error. */
+  correction: number;
   /** The last value's weight first, then the members'. */
   weights: readonly number[];
   members: readonly Member[];
@@ -34,6 +36,7 @@ export function loneIssue(fits: readonly Fit[], cursor: Cursor, ahead: number): 
   const value = fits[0].predict(cursor.frames, cursor.at + ahead);
   return {
     value,
+    correction: 0,
     weights: LONE_WEIGHTS,
     members: LONE_MEMBER,
     fits,
