@@ -3,12 +3,13 @@ import { chart, findings, section } from './blocks.js';
 import { Spaced } from './collect/thinning.js';
 import { document } from './document.js';
 import { type Content, html } from './markup.js';
-import { curveGrid } from './sections/curves.js';
+import { curveGrid, SHAPES } from './sections/curves.js';
 import { networkSection, type RankedEdge } from './sections/network.js';
 import { shareOf, strengthTable } from './sections/strengths.js';
 import { count, listed, name, termName } from './words.js';
 
 const SIZES_KEPT = 400;
+const FEWEST_SIZES = 5;
 
 export interface GraphReport {
   /** Takes each graph that `causalGraph` emits. The page shows the last. */
@@ -44,15 +45,14 @@ function graphFindings({ index, nodes, edges }: Graph): Content {
   const [hub] = nodes.map((node) => ({ node, driven: driven(node) })).sort((a, b) => b.driven.length - a.driven.length);
   const undriven = nodes.filter((node) => !across.some(({ to }) => to === node));
   return findings([
-    html`${run}, <b>${count(edges.length, 'edge is', 'edges are')}</b> confirmed: ${across.length} from one series to
-      another, and ${edges.length - across.length} from a series’ own past. Of them, ${count(curved, 'acts', 'act')}
-      through a curve.`,
+    html`${run}, the model confirmed <b>${count(edges.length, 'edge')}</b>: ${across.length} from one series to another,
+      and ${edges.length - across.length} from a series’ own past. Of these,
+      ${curved === 0 ? 'none acts' : count(curved, 'acts', 'act')} through a curve.`,
     hub.driven.length > 0 &&
-      html`No series reaches more others than ${name(hub.node)}, which helps to predict
-      ${listed(hub.driven.map(name), 5)}.`,
+      html`${name(hub.node)} has the widest reach: it helps to predict ${listed(hub.driven.map(name), 5)}.`,
     across.length > 0 &&
       undriven.length > 0 &&
-      html`No other series helps to predict ${listed(undriven.map(name), 5)}.`,
+      html`No series drives ${listed(undriven.map(name), 5, 'or')} from outside.`,
   ]);
 }
 
@@ -60,7 +60,8 @@ function edgeSections(nodes: readonly string[], edges: RankedEdge[], since: Read
   const cells = edges
     .toSorted((a, b) => nodes.indexOf(a.to) - nodes.indexOf(b.to))
     .map((edge) => ({ ...edge, id: edgeId({ ...edge, lag: 0 }), label: [name(edge.from), ' → ', name(edge.to)] }));
-  const curves = edges.map((edge) => ({
+  const ownLast = edges.toSorted((a, b) => Number(a.from === a.to) - Number(b.from === b.to));
+  const curves = ownLast.map((edge) => ({
     heading: [termName(edge.term), ' → ', name(edge.to)],
     term: edge.term,
     remark: `since row ${since.get(edgeId(edge))?.toLocaleString('en')}`,
@@ -69,7 +70,7 @@ function edgeSections(nodes: readonly string[], edges: RankedEdge[], since: Read
     networkSection(nodes, edges),
     section(
       'How each edge acts',
-      'What one series’ value (across) adds to the forecast of the other (up), over the range where its data lies. Lag 1 is one row earlier.',
+      `What one series’ value (across) adds to the forecast of the other (up), over the range where its data lies. Lag 1 is one row earlier. ${SHAPES}`,
       curveGrid(curves),
     ),
     section(
@@ -81,7 +82,7 @@ function edgeSections(nodes: readonly string[], edges: RankedEdge[], since: Read
 }
 
 function growthSection(sizes: Size[]): Content {
-  if (sizes.length < 3) return null;
+  if (sizes.length < FEWEST_SIZES) return null;
   return section(
     'Edges over time',
     'How many were confirmed as the rows came in.',

@@ -31,10 +31,17 @@ export function termName({ input, lag, with: other }: Named): Markup {
   return html`${name(input)} at lag ${lag}${other && [' × ', termName(other)]}`;
 }
 
-/** "a, b and c", or past `most`, "a, b and 5 more". */
-export function listed(items: readonly Content[], most = 3): Content {
-  const shown = items.length > most ? [...items.slice(0, most), `${items.length - most} more`] : items;
-  return shown.map((item, i) => [i === 0 ? '' : i === shown.length - 1 ? ' and ' : ', ', item]);
+/** "a, b and c", or well past `most`, "a, b and 5 more". */
+export function listed(items: readonly Content[], most: number, last = 'and'): Content {
+  const shown = items.length > most + 1 ? [...items.slice(0, most), `${items.length - most} more`] : items;
+  return shown.map((item, i) => [i === 0 ? '' : i === shown.length - 1 ? ` ${last} ` : ', ', item]);
+}
+
+/** The first three terms' lags, in rising order. */
+export function lagsText(terms: readonly { lag: number }[]): string {
+  const lags = terms.slice(0, 3).map(({ lag }) => lag);
+  const more = terms.length > lags.length ? ', …' : '';
+  return `${terms.length > 1 ? 'lags' : 'lag'} ${lags.sort((a, b) => a - b).join(', ')}${more}`;
 }
 
 export function shortened(text: string, most: number): string {

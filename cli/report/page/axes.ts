@@ -49,6 +49,7 @@ export function xAxis({ kind }: Axis, scale: Scale): uPlot.Axis {
 export function yAxis(scale: Scale, least: number): uPlot.Axis {
   return {
     ...numbers(scale),
+    space: 34,
     size: (_plot, texts) => Math.max(least, ...(texts ?? []).map((text) => 10 + SIGN_WIDTH * text.length)),
   };
 }

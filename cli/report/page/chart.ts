@@ -97,6 +97,7 @@ export class Chart {
       width,
       height,
       ms: 1,
+      pxAlign: false,
       tzDate: (ms) => uPlot.tzDate(new Date(ms), 'Etc/UTC'),
       padding: [8, 20, 0, 0],
       legend: { show: false },

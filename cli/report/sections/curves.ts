@@ -12,6 +12,8 @@ const BARS = 24;
 const SHOWN_AT_ONCE = 12;
 const MOST_CURVES = 300;
 
+export const SHAPES = 'A term is called curved only if later rows bore out its bend.';
+
 export interface Curve {
   heading: Content;
   term: Term;

@@ -29,6 +29,8 @@ const MOST_SIGNS = 24;
 /** In pixels, on the generous side, since the reader's font is unknown. */
 const SIGN_WIDTH = { title: 8.4, small: 6.9 };
 const HEAD = 9;
+/** How far towards its neighbour a line runs level from each point. */
+const BEND = 0.35;
 /** A drawing scrolls sideways rather than shrink below this. */
 const LEAST_SCALE = 0.7;
 const PAGE_WIDTH = 1000;
@@ -37,18 +39,23 @@ const PAGE_WIDTH = 1000;
 const widthOf = (text: string, sign: number): number =>
   sign * [...text].reduce((sum, one) => sum + (one >= '\u2e80' ? 2 : 1), 0);
 const at = ({ x, y }: Point): string => `${Math.round(x)},${Math.round(y)}`;
-const middle = (a: Point, b: Point): Point => ({ x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 });
 
-/** A smooth line by way of the points, and a head at the last. */
-function arrowPaths(points: Point[]): Markup {
+/** A smooth line through the points, level with the layers' direction at each, and a head at the last. */
+function arrowPaths(points: Point[], direction: Direction): Markup {
   const [before, tip] = points.slice(-2);
   const length = Math.hypot(tip.x - before.x, tip.y - before.y) || 1;
   const [dx, dy] = [(HEAD * (tip.x - before.x)) / length, (HEAD * (tip.y - before.y)) / length];
   const base = { x: tip.x - dx, y: tip.y - dy };
-  const inner = points.slice(1, -1);
-  const bends = inner.map((point, i) => `Q${at(point)} ${at(inner[i + 1] ? middle(point, inner[i + 1]) : base)}`);
+  const stops = [...points.slice(0, -1), base];
+  const handle = (point: Point, { x, y }: Point): Point => {
+    if (point === base || point === stops[0]) return point;
+    return direction === 'LR'
+      ? { x: point.x + BEND * (x - point.x), y: point.y }
+      : { x: point.x, y: point.y + BEND * (y - point.y) };
+  };
+  const bends = stops.slice(1).map((to, i) => `C${at(handle(stops[i], to))} ${at(handle(to, stops[i]))} ${at(to)}`);
   const corners = [0.55, -0.55].map((side) => at({ x: base.x + side * dy, y: base.y - side * dx }));
-  return html`<path d="M${at(points[0])}${bends}L${at(base)}" /><polygon points="${at(tip)} ${corners.join(' ')}" />`;
+  return html`<path d="M${at(stops[0])}${bends}" /><polygon points="${at(tip)} ${corners.join(' ')}" />`;
 }
 
 function drawing(boxes: readonly Box[], arrows: readonly Arrow[], rankdir: Direction): Drawing {
@@ -56,7 +63,7 @@ function drawing(boxes: readonly Box[], arrows: readonly Arrow[], rankdir: Direc
     rankdir,
     nodesep: 14,
     edgesep: 14,
-    ranksep: 44,
+    ranksep: 60,
     marginx: 4,
     marginy: 4,
     acyclicer: 'greedy',
@@ -70,13 +77,13 @@ function drawing(boxes: readonly Box[], arrows: readonly Arrow[], rankdir: Direc
     graph.setNode(String(i), { width, height: subtitle ? 44 : 32 });
   });
   for (const { from, to, label } of arrows) {
-    graph.setEdge(String(from), String(to), { width: widthOf(label, SIGN_WIDTH.small), height: 14, labelpos: 'c' });
+    graph.setEdge(String(from), String(to), { width: widthOf(label, SIGN_WIDTH.small), height: 16, labelpos: 'c' });
   }
   layout(graph);
   const [width, height] = [graph.graph().width, graph.graph().height].map(Math.ceil);
 
   const arrow = ({ from, to, label, share, curved, candidate }: Arrow): Markup => {
-    const { points, x, y } = graph.edge(String(from), String(to));
+    const { points, x, y, width: room } = graph.edge(String(from), String(to));
     const kinds = `${curved ? 'curved' : 'linear'}${candidate ? ' candidate' : ''}`;
     return html`<g
       class="arrow ${kinds}"
@@ -84,7 +91,10 @@ function drawing(boxes: readonly Box[], arrows: readonly Arrow[], rankdir: Direc
       data-to="${to}"
       stroke-width="${(1 + 3 * share).toFixed(1)}"
     >
-      ${arrowPaths(points)}<text transform="translate(${at({ x, y })})">${label}</text>
+      ${arrowPaths(points, rankdir)}
+      <g transform="translate(${at({ x, y })})"
+        ><rect x="${-room / 2}" y="-8" width="${room}" height="16" /><text>${label}</text></g
+      >
     </g>`;
   };
   const box = ({ title, highlighted }: Box, i: number): Markup => {

@@ -2,16 +2,17 @@
 import type { ConfirmedForecast, Term } from '../../../src/records.js';
 import { note, section } from '../blocks.js';
 import { figure } from '../figure.js';
+import { groups } from '../groups.js';
 import { type Content, html } from '../markup.js';
-import { count, name, termId, termName, termText } from '../words.js';
-import { curveGrid } from './curves.js';
+import { count, lagsText, name, termId, termName, termText } from '../words.js';
+import { curveGrid, SHAPES } from './curves.js';
 import { type Box, diagram } from './diagram.js';
 import type { Subject } from './findings.js';
 import { shareOf, strengthTable } from './strengths.js';
 
 /** Candidates are drawn only when no term is confirmed, and then only the strongest. */
 const CANDIDATES_DRAWN = 6;
-const MOST_BOXES = 12;
+const MOST_BOXES = 10;
 
 export const NO_PROOF = 'An arrow says that one series’ past helps to predict another. That is no proof of cause.';
 
@@ -20,6 +21,9 @@ interface Driver {
   candidate: boolean;
   share: number;
 }
+
+/** The same for all lags of a series. */
+const seriesId = (term: Term): string => termId({ ...term, lag: 0 });
 
 /** The confirmed terms, then the candidates. */
 function driversOf({ confirmed, model }: ConfirmedForecast): Driver[] {
@@ -34,18 +38,17 @@ function curves({ log, target }: Subject, drivers: Driver[]): Content {
   return section(
     'How each driver acts',
     html`What an input’s value (across) adds to the forecast of ${name(target)} (up), at the end of the run. Lag 1 is
-    one row earlier. The grey bars show where its recent values lie.`,
+    one row earlier. The grey bars show where its recent values lie. ${SHAPES}`,
     drivers[0].candidate && note('No term is confirmed, so these are the strongest candidates.'),
     curveGrid(cards, log.recentRows.items),
   );
 }
 
 function strengths({ target }: Subject, drivers: Driver[]): Content {
-  const cells = drivers.map(({ term: { input, lag, strength, with: other }, candidate, share }) => ({
-    id: termId({ input, lag: 0, with: other }),
-    label: [name(input), other && [' × ', termName(other)]],
-    ...{ lag, strength, share, candidate },
-  }));
+  const cells = drivers.map(({ term, candidate, share }) => {
+    const label = [name(term.input), term.with && [' × ', termName(term.with)]];
+    return { id: seriesId(term), label, lag: term.lag, strength: term.strength, share, candidate };
+  });
   return section(
     'Strength by series and lag',
     html`How far each term typically moves the forecast, in the units of ${name(target)}. Shaded terms are confirmed.
@@ -55,22 +58,27 @@ function strengths({ target }: Subject, drivers: Driver[]): Content {
 }
 
 function graph({ target }: Subject, drivers: Driver[]): Content {
-  const shown = drivers.slice(0, MOST_BOXES);
-  const boxes = shown.map(({ term: { input, lag, with: other } }): Box => {
-    return other
-      ? { title: termText({ input, lag }), subtitle: `× ${termText(other)}` }
-      : { title: input, subtitle: `lag ${lag}` };
+  const all = groups(drivers, ({ term }) => seriesId(term));
+  // dagre puts the last box at the top.
+  const shown = all.slice(0, MOST_BOXES).reverse();
+  const boxes = shown.map((group): Box => {
+    const { input, with: other } = group[0].term;
+    const lags = lagsText(group.map(({ term }) => term));
+    return {
+      title: input,
+      subtitle: other ? `${lags} × ${termText(other)}` : `${input === target ? 'own ' : ''}${lags}`,
+    };
   });
-  const arrows = shown.map(({ term, candidate, share }, from) => ({
-    ...{ from, to: shown.length, share, candidate },
-    label: figure(term.strength, 2),
-    curved: term.shape === 'curved',
-  }));
+  const arrows = shown.map((group, from) => {
+    const [{ term, candidate, share }] = group;
+    const curved = group.some((driver) => driver.term.shape === 'curved');
+    return { from, to: shown.length, share, candidate, curved, label: figure(term.strength, 2) };
+  });
   return section(
-    html`The graph: what drives ${name(target)}`,
-    `The numbers are strengths. ${NO_PROOF}`,
+    html`The graph: what drives <bdi>${target}</bdi>`,
+    `${NO_PROOF} Its number is the strength of that series’ strongest lag.`,
     diagram([...boxes, { title: target, highlighted: true }], arrows),
-    drivers.length > shown.length && note(`${count(drivers.length - shown.length, 'weaker term')} left out.`),
+    all.length > shown.length && note(`${count(all.length - shown.length, 'weaker driver')} left out.`),
   );
 }
 

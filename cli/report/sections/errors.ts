@@ -6,9 +6,9 @@ import { percent } from '../words.js';
 import type { Subject } from './findings.js';
 
 const RIVALS = [
-  { of: 'lastValue', label: 'Last value', colour: 'last' },
-  { of: 'linear', label: 'Linear model', colour: 'linear' },
-  { of: 'model', label: 'This forecast', colour: 'model' },
+  { of: 'model', label: 'This forecast', colour: 'model', style: undefined },
+  { of: 'linear', label: 'Linear model', colour: 'linear', style: 'dashed' },
+  { of: 'lastValue', label: 'Last value', colour: 'last', style: undefined },
 ] as const;
 
 const LINEAR =
@@ -18,12 +18,11 @@ const RESUMED = ' It is at a disadvantage here: it started afresh, while the for
 export function errorSection({ log }: Subject, axis: TimeAxis): Content {
   const { tally, readings, earlier } = log;
   if (tally.model.rows === 0) return null;
-  const lines = RIVALS.map(({ of, label, colour }) => ({
-    label,
-    colour,
+  const lines = RIVALS.map(({ of, ...line }) => ({
+    ...line,
     values: readings.map(({ errors }) => errors?.[of] ?? null),
   }));
-  const rows = RIVALS.toReversed().map(({ of, label }) => [
+  const rows = RIVALS.map(({ of, label }) => [
     label,
     figure(tally[of].rootMeanSquare, 4),
     of !== 'model' && `${percent(tally[of].lost / tally[of].rows)} of rows`,

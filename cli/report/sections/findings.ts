@@ -64,7 +64,7 @@ function drivers({ log: { last } }: Subject): Content {
       : curved === confirmed.length
         ? 'Each acts through a curve.'
         : `Of these ${confirmed.length}, ${count(curved, 'acts', 'act')} through a curve.`;
-  return html`Its strongest driver is ${termName(first)}, followed by ${listed(others.map(termName))}. ${shapes}`;
+  return html`Its strongest driver is ${termName(first)}, followed by ${listed(others.map(termName), 2)}. ${shapes}`;
 }
 
 function surprises({ log, level }: Subject): Content {
@@ -73,11 +73,11 @@ function surprises({ log, level }: Subject): Content {
   if (intervals === 0 && !worst) return null;
   return [
     intervals > 0 && `The ${figure(100 * level)}% interval held ${percent(covered / intervals)} of the values. `,
-    worst
-      ? html`There ${anomalies === 1 ? 'was' : 'were'}
-          <b>${count(anomalies, 'anomaly', 'anomalies')}</b>${anomalies > 1 && ', the largest'} at ${placeText(worst)}:
-          ${valueText(worst.actual, log)}, where ${valueText(worst.predicted, log)} was forecast.`
-      : 'There were no anomalies.',
+    anomalies === 0 && 'There were no anomalies.',
+    anomalies === 1 && html`There was <b>1 anomaly</b>: `,
+    anomalies > 1 && html`There were <b>${count(anomalies, 'anomaly', 'anomalies')}</b>. The largest was `,
+    worst &&
+      `${valueText(worst.actual, log)} at ${placeText(worst)}, where ${valueText(worst.predicted, log)} was forecast.`,
   ];
 }
 

@@ -1,7 +1,7 @@
 import { saturate } from '../../../src/numbers.js';
 import { chart, folded, note, section, table } from '../blocks.js';
-import type { Line, Values } from '../chart-spec.js';
-import type { SeriesLog } from '../collect/series-log.js';
+import type { ChartSpec, Line, Values } from '../chart-spec.js';
+import type { Point, SeriesLog } from '../collect/series-log.js';
 import { figure } from '../figure.js';
 import { type Content, html, type Markup } from '../markup.js';
 import type { TimeAxis } from '../time-axis.js';
@@ -9,6 +9,7 @@ import { count } from '../words.js';
 import { placeText, type Subject, valueText } from './findings.js';
 
 const ANOMALIES_LISTED = 20;
+const CLOSE_UP = 90;
 
 const ZOOM = html`<div class="zoom" role="group" aria-label="Zoom">
   <button data-zoom="in">Zoom in</button>
@@ -34,7 +35,7 @@ function anomalyTable(log: SeriesLog): Content {
       valueText(point.predicted, log),
       figure(point.score ?? 0),
     ]);
-  const summary = log.tally.anomalies > rows.length ? `The ${rows.length} largest anomalies` : 'The anomalies';
+  const summary = log.tally.anomalies > rows.length ? `The ${rows.length} largest anomalies` : 'List of anomalies';
   return rows.length > 0 && folded(summary, table(['Where', 'Actual', 'Forecast', 'Score'], rows));
 }
 
@@ -48,37 +49,55 @@ function horizonTable(log: SeriesLog): Content {
   );
 }
 
-export function forecastSection({ log, target, level }: Subject, axis: TimeAxis): Markup {
-  const { points } = log;
+/** The points, and after them the forecasts of the rows to come. */
+function forecastSpec({ log, level }: Subject, points: Point[], axis: TimeAxis): Omit<ChartSpec, 'height'> {
   const { next } = log.last;
   const x = axis.of(points);
   const end = x.values[points.length - 1];
   x.values.push(...next.map(({ step }) => saturate(end + step * axis.step)));
 
-  const past = (read: (point: (typeof points)[number]) => number | null): Values => points.map(read);
   const lines: Line[] = [
-    { label: 'Actual', colour: 'actual', style: 'thin', values: past(({ actual }) => actual) },
-    {
-      label: 'Forecast',
-      colour: 'model',
-      values: [...past(({ predicted }) => predicted), ...next.map(({ value }) => value)],
-    },
-    {
+    { label: 'Actual', colour: 'actual', style: 'thin', values: points.map(({ actual }) => actual) },
+    { label: 'Forecast', colour: 'model', values: points.map(({ predicted }) => predicted) },
+  ];
+  if (next.length > 0) {
+    lines.push({
+      label: 'To come',
+      colour: 'linear',
+      values: [...points.map(() => null), ...next.map(({ value }) => value)],
+    });
+  }
+  if (points.some(({ anomaly }) => anomaly)) {
+    lines.push({
       label: 'Anomaly',
       colour: 'alarm',
       style: 'marks',
-      values: past(({ anomaly, actual }) => (anomaly ? actual : null)),
-    },
-  ];
+      values: points.map(({ anomaly, actual }) => (anomaly ? actual : null)),
+    });
+  }
   const bound = (side: 'lower' | 'upper'): Values => [...points, ...next].map((point) => point[side]);
-  const band = { label: `${figure(100 * level)}% interval`, lower: bound('lower'), upper: bound('upper') };
+  return {
+    x,
+    lines,
+    band: { label: `${figure(100 * level)}% interval`, lower: bound('lower'), upper: bound('upper') },
+  };
+}
+
+export function forecastSection(subject: Subject, axis: TimeAxis): Markup {
+  const { log, target } = subject;
+  const { points } = log;
+  const closeUp = points.length > 3 * CLOSE_UP && [
+    html`<h3>The latest ${CLOSE_UP} rows</h3>`,
+    chart(`${target} in the latest rows`, { ...forecastSpec(subject, points.slice(-CLOSE_UP), axis), height: 220 }),
+  ];
   return section(
     'Actual and forecast',
     'Each forecast was made before its row was seen. Drag across the chart to zoom.',
     ZOOM,
-    chart(`${target}, actual and forecast`, { x, lines, band, zooms: true, height: 340 }),
+    chart(`${target}, actual and forecast`, { ...forecastSpec(subject, points, axis), zooms: true, height: 300 }),
     thinningNote(log),
     anomalyTable(log),
+    closeUp,
     horizonTable(log),
   );
 }

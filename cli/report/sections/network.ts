@@ -1,37 +1,25 @@
 import type { Edge } from '../../../src/records.js';
 import { note, section } from '../blocks.js';
+import { groups } from '../groups.js';
 import type { Content } from '../markup.js';
-import { count, listed, name } from '../words.js';
+import { count, lagsText, listed, name } from '../words.js';
 import { diagram } from './diagram.js';
 import { NO_PROOF } from './drivers.js';
 
 /** More arrows than this for each series, or in all, can't be followed by eye. */
 const ARROWS_PER_SERIES = 2;
 const ARROWS = { least: 16, most: 80 };
-const LAGS_NAMED = 3;
 const SERIES_NAMED = 20;
 
 /** An edge with its strength as a share of the strongest into the same series, which has no units. */
 export type RankedEdge = Edge & { share: number };
 
-/** The edges of each pair of series, in the order of the pairs' first edges. */
-function byPair(edges: readonly RankedEdge[]): RankedEdge[][] {
-  const pairs = new Map<string, RankedEdge[]>();
-  for (const edge of edges) {
-    const id = JSON.stringify([edge.from, edge.to]);
-    pairs.set(id, [...(pairs.get(id) ?? []), edge]);
-  }
-  return [...pairs.values()];
-}
-
-function lagsText(edges: readonly Edge[]): string {
-  const lags = edges.slice(0, LAGS_NAMED).map(({ lag }) => lag);
-  return `${edges.length > 1 ? 'lags' : 'lag'} ${lags.sort((a, b) => a - b).join(', ')}${edges.length > lags.length ? ', …' : ''}`;
-}
-
 /** One arrow for each pair of series. `edges` come strongest first. */
 export function networkSection(nodes: readonly string[], edges: readonly RankedEdge[]): Content {
-  const pairs = byPair(edges.filter(({ from, to }) => from !== to));
+  const pairs = groups(
+    edges.filter(({ from, to }) => from !== to),
+    ({ from, to }) => JSON.stringify([from, to]),
+  );
   const drawn = pairs.slice(0, Math.min(ARROWS.most, Math.max(ARROWS.least, ARROWS_PER_SERIES * nodes.length)));
   const linked = new Set(drawn.flatMap(([{ from, to }]) => [from, to]));
   const ownOf = (node: string): Edge[] => edges.filter(({ from, to }) => from === node && to === node);

@@ -1,10 +1,11 @@
 import { note } from '../blocks.js';
 import { figure } from '../figure.js';
+import { groups } from '../groups.js';
 import { type Content, html, type Markup } from '../markup.js';
 import { count } from '../words.js';
 
-/** Up to this lag, lags with no term get a column too. */
-const DENSE_LAGS = 12;
+/** Lags with no term get a column too, if all fit in one block. */
+const BLOCK = { lags: 12, rows: 16 };
 const MOST_CELLS = 400;
 
 export interface Cell {
@@ -25,31 +26,43 @@ function cellOf(cell: Cell | undefined): Markup {
   return html`<td class="confirmed" style="--share:${cell.share.toFixed(2)}">${text}</td>`;
 }
 
-/** A table with a row for each series and a column for each lag. Rows come in the order of their first cells. */
+function chunks<Item>(items: Item[], size: number): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
+}
+
+function block(rows: Cell[][], lags: number[], corner: string): Content {
+  const rowOf = (cells: Cell[]): Markup =>
+    html`<tr>
+      <th scope="row">${cells[0].label}</th>
+      ${lags.map((lag) => cellOf(cells.find((cell) => cell.lag === lag)))}
+    </tr>`;
+  return html`<div class="scroll">
+    <table class="strengths">
+      <tr>
+        <th scope="col">${corner}</th>
+        ${lags.map((lag) => html`<th scope="col">lag ${lag}</th>`)}
+      </tr>
+      ${rows.map(rowOf)}
+    </table>
+  </div>`;
+}
+
+/** A row for each series and a column for each lag, in blocks that fit the page. Rows keep their cells' order. */
 export function strengthTable(all: readonly Cell[], corner: string): Content {
   const strongest = new Set(all.toSorted((a, b) => b.share - a.share).slice(0, MOST_CELLS));
   const cells = all.filter((cell) => strongest.has(cell));
   const used = cells.map(({ lag }) => lag);
   const longest = Math.max(...used);
-  const dense = longest <= DENSE_LAGS ? Array.from({ length: longest }, (_, i) => i + 1) : [];
+  const dense = longest <= BLOCK.lags ? Array.from({ length: longest }, (_, i) => i + 1) : [];
   const lags = [...new Set([...dense, ...used])].sort((a, b) => a - b);
-  const rows = [...new Set(cells.map(({ id }) => id))].map((id) => {
-    const own = cells.filter((cell) => cell.id === id);
-    return html`<tr>
-      <th scope="row">${own[0].label}</th>
-      ${lags.map((lag) => cellOf(own.find((cell) => cell.lag === lag)))}
-    </tr>`;
+  const blocks = chunks(lags, BLOCK.lags).map((some) => {
+    const rows = groups(cells, ({ id }) => id).filter((row) => row.some(({ lag }) => some.includes(lag)));
+    return chunks(rows, BLOCK.rows).map((part) => block(part, some, corner));
   });
-  return html`<div class="scroll">
-      <table class="strengths">
-        <tr>
-          <th scope="col">${corner}</th>
-          ${lags.map((lag) => html`<th scope="col">lag ${lag}</th>`)}
-        </tr>
-        ${rows}
-      </table>
-    </div>
-    ${all.length > cells.length && note(`${count(all.length - cells.length, 'weaker term')} left out.`)}`;
+  return [
+    html`<div class="blocks">${blocks}</div>`,
+    all.length > cells.length && note(`${count(all.length - cells.length, 'weaker term')} left out.`),
+  ];
 }
 
 /** `part` as a share of `whole`, which may be 0. */
