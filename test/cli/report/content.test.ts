@@ -1,0 +1,139 @@
+import { describe, expect, it } from 'vitest';
+import { Extremes, Latest, Spaced } from '../../../cli/report/collect/thinning.js';
+import { dateText, figure } from '../../../cli/report/figure.js';
+import { modelState } from '../../../operators/index.js';
+import { seededRandom } from '../../../src/simulate.js';
+import { chartsOf, forecastPage, stationary, textOf } from './reports.js';
+
+const rootMeanSquare = (values: number[]) => Math.sqrt(values.reduce((sum, x) => sum + x * x, 0) / values.length);
+const linesOf = (html: string) => chartsOf(html).flatMap(({ lines }) => lines);
+const valuesOf = (html: string, label: string) => linesOf(html).find((line) => line.label === label)?.values ?? [];
+
+describe('the forecast report', () => {
+  const rows = stationary(1500);
+  const { html, records } = forecastPage(rows, { horizon: 3, level: 0.8 });
+
+  it('gives the errors that the records come to, and a linear model that cannot fit the square', () => {
+    const own = rootMeanSquare(records.slice(1).map(({ error }) => Number(error)));
+    const last = rootMeanSquare(rows.slice(1).map(({ x2 }, i) => x2 - rows[i].x2));
+    expect(valuesOf(html, 'This forecast').at(-1)).toBeCloseTo(own, 3);
+    expect(valuesOf(html, 'Last value').at(-1)).toBeCloseTo(last, 2);
+    expect(textOf(html)).toContain(
+      `${Math.round(100 - (100 * own) / last)}% lower than that of repeating the last value`,
+    );
+    // No line explains 0.5 x², whose variance is 0.5; the noise adds 0.04.
+    expect(valuesOf(html, 'Linear model').at(-1)).toBeCloseTo(Math.sqrt(0.54) + 0.05, 0.7);
+  });
+
+  it('names the true drivers and draws their true curves', () => {
+    expect(textOf(html)).toMatch(/strongest driver is x1 at lag [17], followed by x1 at lag [17]/);
+    const curves = chartsOf(html).filter(({ histogram }) => histogram);
+    const misfit = (truth: (x: number) => number) =>
+      Math.min(
+        ...curves.map(({ x, lines }) =>
+          rootMeanSquare(x.values.map((at, i) => Number(lines[0].values[i]) - truth(at))),
+        ),
+      );
+    expect(misfit((x) => 0.5 * x * x - 0.5)).toBeLessThan(0.15);
+    expect(misfit((x) => -0.8 * x)).toBeLessThan(0.15);
+  });
+
+  it('carries the forecast on over the horizon, at the level of the run', () => {
+    const [{ x, band }] = chartsOf(html);
+    expect(x.values.slice(-4)).toEqual([1499, 1500, 1501, 1502]);
+    expect(band?.label).toBe('80% interval');
+    expect(valuesOf(html, 'To come').at(-1)).toBeCloseTo(records[1499].next[2].value, 2);
+  });
+
+  it('shows weights that sum to 1, and τ in their place for the paper’s method', () => {
+    const weights = linesOf(html).filter(({ style }) => style === 'area');
+    expect(weights.reduce((sum, { values }) => sum + Number(values.at(-1)), 0)).toBeCloseTo(1, 2);
+    const paper = forecastPage(stationary(150), { method: 'paper' });
+    expect(valuesOf(paper.html, 'τ').at(-1)).toBeCloseTo(Number(paper.records[149].model.tau), 2);
+    expect(textOf(paper.html)).toContain('no weights to show');
+  });
+
+  it('stays small on a long run, and keeps its extremes, its anomalies and its latest rows', () => {
+    const { normal } = seededRandom(3);
+    const long = Array.from(
+      { length: 40_000 },
+      (_, t) => 10 * Math.sin(t / 3000) + (t % 4999 === 2000 ? 3 : 0) + normal() / 10,
+    );
+    const run = forecastPage(long, { target: 'value', lags: 1, forgetting: 1 });
+    const [{ x }] = chartsOf(run.html);
+    const anomalies = run.records.filter(({ anomaly }) => anomaly).map(({ index }) => index);
+    const extremes = [Math.min(...long), Math.max(...long)].map((value) => long.indexOf(value));
+    expect(anomalies).toContain(2000);
+    expect(x.values).toEqual(expect.arrayContaining([...anomalies, ...extremes, 39_000, 39_001, 39_999]));
+    expect(run.html.length).toBeLessThan(400_000);
+  });
+
+  it('says that a run was resumed, and makes no claim against a linear model that was not', () => {
+    const state = modelState();
+    forecastPage(rows.slice(0, 400), { state });
+    const resumed = forecastPage(rows.slice(400, 500), { state: modelState(state.toBytes()) }).html;
+    expect(textOf(resumed)).toContain('100 rows (after 400 in the saved state)');
+    expect(textOf(resumed)).not.toContain('a linear model’s');
+    expect(chartsOf(resumed)[0].x.values[0]).toBe(400);
+  });
+
+  it('shows a few keys in full and counts the rest', () => {
+    const keyed = stationary(1200).map((row, i) => ({ ...row, host: `h${i % 300}` }));
+    const page = forecastPage(keyed, { key: 'host', maxKeys: 50 }).html;
+    expect(textOf(page)).toContain('300 keys over 1,200 rows');
+    expect(page.match(/<article/g)).toHaveLength(8);
+    expect(chartsOf(page)[0].x.values.slice(0, 4)).toEqual([0, 1, 2, 3]);
+  });
+
+  it.each([
+    ['ISO text', (t: number) => new Date(t * 864e5).toISOString(), 'date', 864e5],
+    ['seconds since 1970', (t: number) => 1.7e9 + t, 'date', 1.7e12 + 1000],
+    ['other numbers', (t: number) => 10 * t, 'number', 10],
+    ['one step back', (t: number) => (t === 50 ? 0 : 10 * t), 'number', 10],
+    ['falling', (t: number) => -t, 'row', 1],
+    ['unreadable', () => 'soon', 'row', 1],
+  ])('has a rising axis when times are %s', (_, timeOf, kind, second) => {
+    const timed = rows.slice(0, 100).map((row, t) => ({ ...row, at: timeOf(t) }));
+    const [{ x }] = chartsOf(forecastPage(timed, { time: 'at' }).html);
+    expect([x.kind, x.values[1]]).toEqual([kind, second]);
+    expect(x.values).toEqual(x.values.toSorted((a, b) => a - b));
+  });
+});
+
+describe('thinning a million items', () => {
+  it('keeps the greatest of each stretch, evenly spaced ones, and the latest', () => {
+    const { uniform } = seededRandom(1);
+    const values = Array.from({ length: 1_000_000 }, uniform);
+    const [extremes, spaced, latest] = [
+      new Extremes<number>(100, [(x) => x]),
+      new Spaced<number>(100),
+      new Latest<number>(7),
+    ];
+    values.forEach((value, i) => {
+      extremes.add(value);
+      spaced.add(() => i);
+      latest.add(i);
+    });
+    const starts = Array.from({ length: 62 }, (_, i) => i * 2 ** 14);
+    expect(extremes.items).toEqual(starts.map((at) => Math.max(...values.slice(at, at + 2 ** 14))));
+    expect(spaced.items).toEqual(starts);
+    expect(latest.items).toEqual([7, 6, 5, 4, 3, 2, 1].map((back) => 1e6 - back));
+  });
+});
+
+it('writes numbers and times briefly', () => {
+  expect([0, -0, 1234567.8, 0.012345, 1e300, -2.5e-20].map((value) => figure(value))).toEqual([
+    '0',
+    '0',
+    '1,234,568',
+    '0.0123',
+    '1e300',
+    '-2.5e-20',
+  ]);
+  expect([0, 6e4, 1000, 5].map(dateText)).toEqual([
+    '1970-01-01',
+    '1970-01-01 00:01',
+    '1970-01-01 00:00:01',
+    '1970-01-01 00:00:00.005',
+  ]);
+});
