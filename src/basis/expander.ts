@@ -1,5 +1,5 @@
-import { type History, PLAUSIBLE } from '../guard/history.js';
-import type { Past } from '../guard/past.js';
+import type { History } from '../guard/history.js';
+import { type Past, PLAUSIBLE } from '../guard/past.js';
 import type { Layout } from '../rows/layout.js';
 import { type Blueprint, columnsFor, Design } from './design.js';
 import { FrameWriter, type SavedWriter } from './frame-writer.js';

@@ -97,7 +97,7 @@ export class Head {
     this.bounds[1] = past.high(series);
     if (fits) this.adopt(fits, this.chooseLeader());
 
-    const record = scorer.record(window, past, series, predicted?.value ?? NaN, this.model, moment.key);
+    const record = scorer.record(window, past, series, predicted, this.model, moment.key);
     if (fits && !warm) scorer.endWarmUp();
     const next: Issue[] = [];
     for (let step = 0; step < plan.horizon && !past.layout.instant; step++) {

@@ -40,7 +40,7 @@ export class LoneHead {
     const { scorer, confirmer } = this;
     const series = window.layout.targets[0];
     const predicted = this.pendingFor === expansion.serial && this.pending ? this.pending : predict(expansion, before);
-    const record = scorer.record(window, past, series, predicted?.value ?? NaN, after[0].model, undefined);
+    const record = scorer.record(window, past, series, predicted, after[0].model);
     this.pending = window.layout.instant ? null : loneIssue(after, expansion, 1);
     this.pendingFor = expansion.serial + 1;
     if (this.pending) record.next = [scorer.issue(past.count, 0, this.pending.value)];

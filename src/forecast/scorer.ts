@@ -1,4 +1,3 @@
-import { PLAUSIBLE } from '../guard/history.js';
 import type { Past } from '../guard/past.js';
 import { between, saturate } from '../numbers.js';
 import type { OptionReader } from '../options.js';
@@ -6,6 +5,8 @@ import { ORIGIN } from '../origin.js';
 import type { Forecast, Model, Step } from '../records.js';
 import type { Window } from '../rows/lagger.js';
 import { Conformal, type SavedConformal } from './conformal.js';
+import { echoOf, type Surprise } from './echo.js';
+import type { Issue } from './issue.js';
 
 export interface ScoreOptions {
   /** The share of values that the interval is to cover. Default 0.9. */
@@ -26,6 +27,9 @@ export function scoreSettings(reader: OptionReader<ScoreOptions>): ScoreSettings
 }
 
 const LARGEST_SCORE = 1e6;
+/** A score above this leaves an echo, and this share of an echo is added to the standard deviation. */
+const SURPRISING = 4;
+const ECHO_SHARE = 0.5;
 /** An error under this share of the value is rounding, however small the other errors are. */
 const ROUNDING = 1e-13;
 /** Warm-up errors that are kept, so that there are intervals until the model has errors of its own. */
@@ -34,6 +38,7 @@ const WARM_UP_ERRORS = 10;
 export interface SavedScorer {
   mse: number;
   scored: number;
+  surprises: Surprise[];
   steps: SavedConformal[];
   issued: Float64Array;
 }
@@ -42,6 +47,7 @@ export interface SavedScorer {
 export class Scorer {
   private mse = 0;
   private scored = 0;
+  private surprises: Surprise[] = [];
   private readonly steps: Conformal[];
   /** The value and radius issued for each later step, kept by the row that they are about. */
   private readonly issued: Float64Array;
@@ -54,25 +60,17 @@ export class Scorer {
     this.issued = new Float64Array(2 * horizon * (horizon - 1)).fill(NaN);
   }
 
-  /** The row's record, with `next` still to fill. `predicted` is NaN if there was no forecast. */
-  record(
-    window: Window,
-    past: Past,
-    series: number,
-    predicted: number,
-    model: Model,
-    key: string | undefined,
-  ): Forecast {
+  /** The row's record, with `next` still to fill. `issue` is its forecast, if there was one. */
+  record(window: Window, past: Past, series: number, issue: Issue | null, model: Model, key?: string): Forecast {
     const actual = past.raw(series, 0);
-    const { radius, scale } = this.steps[0];
+    const predicted = issue ? issue.value : NaN;
+    const { radius } = this.steps[0];
     const known = !Number.isNaN(actual - predicted);
     const error = saturate(actual - predicted);
-    const size = Math.abs(error);
-    const score =
-      size === 0 && scale >= 0 ? 0 : Math.min(size / Math.max(scale, ROUNDING * Math.abs(actual)), LARGEST_SCORE);
-    const wild = past.excess(series) > PLAUSIBLE;
+    const score = issue && known ? this.score(past, series, issue, error) : NaN;
+    const wild = past.isStray(series);
     if (known) this.mse = between(this.mse, saturate(error * error), 1 / ++this.scored);
-    if (known && !wild) this.steps[0].add(size, radius);
+    if (known && !wild) this.steps[0].add(Math.abs(error), radius);
     if (this.horizon > 1) this.scoreLaterSteps(past.count, wild ? NaN : actual);
 
     const bounded = !Number.isNaN(predicted + radius);
@@ -85,12 +83,24 @@ export class Scorer {
     record.upper = bounded ? saturate(predicted + radius) : null;
     record.error = known ? error : null;
     record.mse = this.scored > 0 ? this.mse : null;
-    record.score = known && score >= 0 ? score : null;
-    record.anomaly = wild || (known && score > this.settings.anomalyThreshold);
+    record.score = score >= 0 ? score : null;
+    record.anomaly = wild || score > this.settings.anomalyThreshold;
     record.next = [];
     record.model = model;
     if (window.origin !== undefined) record[ORIGIN] = window.origin;
     return record;
+  }
+
+  /** The error in robust standard deviations; NaN while there are too few errors to tell. */
+  private score(past: Past, series: number, issue: Issue, error: number): number {
+    const { surprises } = this;
+    while (surprises.length > 0 && surprises[0][0] + past.layout.reach < past.count) surprises.shift();
+    const echo = surprises.length > 0 ? saturate(echoOf(surprises, issue, series, past.count)) : 0;
+    const scale = Math.max(this.steps[0].scale + ECHO_SHARE * echo, ROUNDING * Math.abs(past.raw(series, 0)));
+    const score = error === 0 && scale >= 0 ? 0 : Math.min(Math.abs(error) / scale, LARGEST_SCORE);
+    // A stray is never an input, so it has no echo.
+    if (score > SURPRISING && !past.isStray(series)) surprises.push([past.count, error]);
+    return score;
   }
 
   private slot(row: number, step: number): number {
@@ -123,12 +133,19 @@ export class Scorer {
   }
 
   save(): SavedScorer {
-    return { mse: this.mse, scored: this.scored, steps: this.steps.map((step) => step.save()), issued: this.issued };
+    return {
+      mse: this.mse,
+      scored: this.scored,
+      surprises: this.surprises,
+      steps: this.steps.map((step) => step.save()),
+      issued: this.issued,
+    };
   }
 
-  restore({ mse, scored, steps, issued }: SavedScorer): void {
+  restore({ mse, scored, surprises, steps, issued }: SavedScorer): void {
     this.mse = mse;
     this.scored = scored;
+    this.surprises = surprises;
     steps.forEach((saved, step) => this.steps[step].restore(saved));
     this.issued.set(issued);
   }

@@ -6,9 +6,6 @@ import type { Warnings } from '../rows/warnings.js';
 import { Fence, type SavedFence } from './fence.js';
 import { Past } from './past.js';
 
-/** A wild value within this many widths of its fence may well be real: it is forecast from, though not learned. */
-export const PLAUSIBLE = 3;
-
 export interface SavedHistory {
   tape: SavedTape;
   count: number;
@@ -125,7 +122,7 @@ export class History {
 
 function warnOfStrays(past: Past, index: number, warnings: Warnings): void {
   past.layout.series.forEach((name, series) => {
-    if (past.excess(series) <= PLAUSIBLE) return;
+    if (!past.isStray(series)) return;
     const range = `${past.low(series)} to ${past.high(series)}`;
     const message = `${show(name)} reads ${past.raw(series, 0)}, far outside its range of ${range}, and is left out of the fit`;
     warnings.add('wild-value', index, message);

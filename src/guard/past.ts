@@ -1,5 +1,10 @@
 import type { Layout } from '../rows/layout.js';
 
+/** A wild value within this many widths of its fence may well be real: it is forecast from, though not learned. */
+export const PLAUSIBLE = 3;
+/** With fewer rows than this the fence is still growing, so a stray must be farther out in proportion. */
+const SETTLED_ROWS = 100;
+
 /** The kept rows as they stood at one moment, with each series' fence. It never changes. */
 export class Past {
   constructor(
@@ -38,6 +43,11 @@ export class Past {
     const low = this.low(series);
     const high = this.high(series);
     return value < low || value > high ? Math.max(low - value, value - high) / (high - low) || Infinity : 0;
+  }
+
+  /** Whether the latest value is too far out to be plausible. */
+  isStray(series: number): boolean {
+    return this.excess(series) > PLAUSIBLE * Math.max(1, SETTLED_ROWS / this.count);
   }
 
   /** A series' values in the latest `rows` rows, oldest first, with none missing. */

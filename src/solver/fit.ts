@@ -64,6 +64,12 @@ export class Fit {
     return this.design.toTarget(this.data.target, this.position(frames, row));
   }
 
+  /** The slope of the line in a series' term at a lag, per width of that series' range. */
+  slopeOn(series: number, lag: number): number {
+    const { layout, shapes } = this.design.columns;
+    return this.data.slopes[this.cells.indexOf(layout.featureOf(series) - lag * shapes.length)] ?? 0;
+  }
+
   /** The target's mean. */
   get usual(): number {
     return this.design.toTarget(this.data.target, this.data.mean + this.design.columns.middle);
