@@ -66,12 +66,12 @@ describe('an explanation of slants', () => {
   ])('adds up, by term and by member, with %s', (_, input, options) => {
     for (const record of forecast(input, { ...window, ...options }).filter(({ index }) => index % 5 === 1)) {
       [record.predicted, ...record.next.map(({ value }) => value)].forEach((expected, step) => {
-        const { value, intercept, terms, members } = explain(record, step);
+        const { value, intercept, terms, members, correction } = explain(record, step);
         const sizes = terms.map(({ contribution }) => Math.abs(contribution));
         expect(value).toBe(expected);
         expect(intercept + sum(terms.map(({ contribution }) => contribution))).toBeCloseTo(value, 8);
         expect(sum(members.map(({ weight }) => weight))).toBeCloseTo(1, 12);
-        expect(sum(members.map((member) => member.weight * member.value))).toBeCloseTo(value, 8);
+        expect(sum(members.map((member) => member.weight * member.value)) + correction).toBeCloseTo(value, 8);
         expect(sizes).toEqual(sizes.toSorted((a, b) => b - a));
       });
     }

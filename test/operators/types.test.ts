@@ -12,6 +12,7 @@ interface Reading { demand: number; temp: number | null; wind?: number; at: Date
 declare const readings$: Observable<Reading>;
 declare const literal$: Observable<{ readonly a: number; b: number }>;
 declare const union$: Observable<{ a: number } | { a: number; b: number }>;
+declare const nullable$: Observable<Reading | null>;
 declare const records$: Observable<Record<string, unknown>>;
 declare const objects$: Observable<object>;
 declare const anything$: Observable<any>;
@@ -29,6 +30,7 @@ const ACCEPTED = {
   'lags by input': `readings$.pipe(slants({ target: 'demand', lags: { demand: 24, temp: [0, 1] }, range: { temp: [0, 40] } }))`,
   'an interaction': `literal$.pipe(slants({ target: 'a', interactions: [[{ input: 'a', lag: 1 }, { input: 'b', lag: 2 }]] }))`,
   'a union of rows': `union$.pipe(slants({ target: 'a', inputs: ['b'] }))`,
+  'rows that may be null': `nullable$.pipe(slants({ target: 'demand' })); nullable$.pipe(lagWindow({ target: 'demand' }))`,
   'a record of unknown fields': `records$.pipe(slants({ target: 'x', lags: { x: 2 } }))`,
   'an object of unknown fields': `objects$.pipe(slants({ target: 'x', lags: { x: 2 } }))`,
   'rows of type any': `anything$.pipe(slants({ target: 'x', lags: { x: 2 } }))`,
