@@ -10,7 +10,9 @@ type Row = Record<string, number>;
 type Graphs = string[][];
 
 const TRUE_EDGES = 'x3>x2@1 x4>x3@2 x5>x4@1 x5>x4@2 x2>x5@1 x6>x6@2 x7>x7@2 x7>x8@1 x9>x8@2 x6>x9@1 x7>x9@2'.split(' ');
-const SIZES = { full: { draws: 3, lengths: [500, 1000, 2000] }, quick: { draws: 1, lengths: [60, 120] } };
+const SIZES = { full: { draws: 5, lengths: [250, 500, 1000] }, quick: { draws: 1, lengths: [30, 60] } };
+/** The paper's method refits nine models at every row. */
+const PAPER_DRAWS = 1;
 const OPTIONS = { lags: 2, onWarning: () => undefined };
 const CLOSE = 0.9;
 
@@ -56,11 +58,14 @@ export const network: Experiment = ({ quick }) => {
   const series = seeds(draws).map((seed) => [...simulate('network', lengths[last], seed)]);
   const study = (name: string, runs: Graphs[]) => ({
     name,
+    draws: runs.length,
     mean: (at: number, read: (edges: string[]) => number) => mean(runs.map((graphs) => read(graphs[at]))),
   });
   type Study = ReturnType<typeof study>;
   const studies = METHODS.flatMap((method) => {
-    const runs = series.map((rows) => vectorGraphs(rows, method, lengths));
+    const runs = series
+      .slice(0, method === 'paper' ? PAPER_DRAWS : draws)
+      .map((rows) => vectorGraphs(rows, method, lengths));
     return (['lasso', 'confirmed'] as const).map((step) =>
       study(
         `${METHOD_NAMES[method]}, ${step}`,
@@ -75,7 +80,8 @@ export const network: Experiment = ({ quick }) => {
     ),
   );
 
-  const figures = measures(`Mean of ${draws} draws`, studies, {
+  const figures = measures('Mean over the draws', studies, {
+    Draws: (s) => String(s.draws),
     ...Object.fromEntries(
       lengths.map((length, at) => [`F1 at row ${length}`, (s: Study) => s.mean(at, f1).toFixed(2)]),
     ),
@@ -83,7 +89,7 @@ export const network: Experiment = ({ quick }) => {
     'False edges at the end': (s) => s.mean(last, (edges) => edges.length - hits(edges)).toFixed(1),
   });
   const verdicts = claims(studies, {
-    [`The graph soon nears the truth (F1 of ${CLOSE} by row ${lengths[1]})`]: (s) => s.mean(1, f1) >= CLOSE,
+    [`The graph soon nears the truth (F1 of ${CLOSE} by row ${lengths[last]})`]: (s) => s.mean(last, f1) >= CLOSE,
   });
   return `${figures}\n\n${verdicts}`;
 };

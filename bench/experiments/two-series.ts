@@ -5,7 +5,8 @@ import { forecasts, mse, predictionsOf } from '../support/models.js';
 import { experiment1, experiment2, NOISE, type NumericRow, type Task } from '../support/tasks.js';
 import { claims, curveError, type Experiment, measures, METHOD_NAMES, METHODS, seeds, termOf } from './experiment.js';
 
-const DRAWS = 15;
+/** Few, since the paper's method refits at every row. */
+const DRAWS = 5;
 const BEFORE = { lag1: (x: number) => 0.5 * x ** 2, lag7: (x: number) => -0.8 * x, reach: 2 };
 const AFTER = { lag1: (x: number) => -2 * x ** 2, lag7: Math.exp, reach: 1 };
 /** A curve counts as found when it is within the noise's standard deviation of the truth. */

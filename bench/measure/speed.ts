@@ -14,6 +14,8 @@ export interface Workload {
   series?: number;
 }
 
+type BaselineName = 'literal' | 'batch';
+
 export interface Speed {
   rows: number;
   seconds: number;
@@ -77,13 +79,34 @@ export function latency(workload: Workload) {
   return { median: quantile(0.5), tail: quantile(0.999), longest: quantile(1), mse: mse(task, predicted) };
 }
 
-/** The baselines are given their spline rows ready made. */
-export function baseline({ model, rows }: { model: 'literal' | 'batch'; rows: number }): Speed {
-  const task = experiment1(rows);
+/** Feeds row `t` to a baseline, whose spline rows are made beforehand. */
+function baselineFeed(model: BaselineName, task: Task, predicted: Float64Array): (t: number) => void {
   const examples = splineRows(task);
   const size = examples[0].z.length;
-  const step = model === 'literal' ? literal(size) : refittedAtEveryRow(size, rows);
+  const step = model === 'literal' ? literal(size) : refittedAtEveryRow(size, examples.length);
+  return (t) => {
+    if (t >= task.lags) predicted[t] = step(examples[t - task.lags]);
+  };
+}
+
+export function baseline({ model, rows }: { model: BaselineName; rows: number }): Speed {
+  const task = experiment1(rows);
   const predicted = blanks(task);
-  const seconds = secondsOf(() => examples.forEach((example) => (predicted[example.index] = step(example))));
-  return { rows: examples.length, seconds, mse: mse(task, predicted) };
+  const feed = baselineFeed(model, task, predicted);
+  return { rows, seconds: secondsOf(() => task.rows.forEach((_, t) => feed(t))), mse: mse(task, predicted) };
+}
+
+/** One pass through experiment 1, with the seconds that it had taken after each number of rows. */
+export function laps({ model, lengths }: { model: ModelName | 'batch'; lengths: number[] }) {
+  const task = experiment1(Math.max(...lengths));
+  const predicted = blanks(task);
+  const feedOf = (subject: Subject<NumericRow>) => (t: number) => subject.next(task.rows[t]);
+  const feed = model === 'batch' ? baselineFeed(model, task, predicted) : feedOf(subscribed(model, task, predicted));
+  const start = performance.now();
+  let t = 0;
+  const seconds = lengths.map((length) => {
+    while (t < length) feed(t++);
+    return (performance.now() - start) / 1000;
+  });
+  return { seconds, mse: mse(task, predicted) };
 }

@@ -2,9 +2,9 @@
 import { json } from 'node:stream/consumers';
 import { command } from './command.js';
 import { keySize } from './memory.js';
-import { baseline, latency, speed, warmSpeed } from './speed.js';
+import { baseline, laps, latency, speed, warmSpeed } from './speed.js';
 
-const MEASURES = { baseline, command, keySize, latency, speed, warmSpeed };
+const MEASURES = { baseline, command, keySize, laps, latency, speed, warmSpeed };
 export type Measures = typeof MEASURES;
 
 const { name, job } = (await json(process.stdin)) as { name: keyof Measures; job: never };
