@@ -8,7 +8,7 @@ const RIDGE = 1e-8;
  * This share of the variance of the target, or of its steps if that is less, is taken as noise however well the terms
  * fit. Without it, on a system with no noise, any term that mends a spline's own small error would be confirmed.
  */
-const LEAST_NOISE = 0.01;
+const LEAST_NOISE = 0.03;
 
 /** A least-squares fit from which columns can be taken out. */
 class Regression {
@@ -66,7 +66,7 @@ function noiseFloor(target: Float64Array): number {
 
 /**
  * Step 2 of the paper: backward selection by BIC. A term drops to a lower tier, or out, while
- * log(MSE without / MSE with) < (its parameters) log(n) / n. Staying in at all costs a further log(`offered`) / n, for
+ * log(MSE without / MSE with) < (its parameters) log(n) / n. Staying in at all costs a further 2 log(`offered`) / n, for
  * having been picked out of that many. Returns the tiers that each nominee keeps: 0 is out, and 1 is a line.
  */
 export function selectBackward({ target, tiers }: Sample, offered: number): number[] {
@@ -81,7 +81,7 @@ export function selectBackward({ target, tiers }: Sample, offered: number): numb
     for (let term = 0; term < kept.length; term++) {
       for (let tier = 0; tier < kept[term]; tier++) {
         const columns = numbers[term].slice(tier, kept[term]).flat();
-        const price = columns.length * Math.log(n) + (tier === 0 ? Math.log(offered) : 0);
+        const price = columns.length * Math.log(n) + (tier === 0 ? 2 * Math.log(offered) : 0);
         // By the parameter, so that a weak term is simplified before it is judged as a whole.
         const gain = 1 - (n * Math.log1p(regression.costOfRemoving(columns) / (regression.mse + floor))) / price;
         if (gain > (best?.gain ?? 0)) best = { term, tier, gain };
