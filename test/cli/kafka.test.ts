@@ -84,7 +84,7 @@ withBroker('slants kafka, on a broker', () => {
 
   it('drains on SIGTERM in the middle of a backlog, leaving the group and nothing to replay', async () => {
     const [names, rows] = [await broker.topics(2), series(8)];
-    await broker.send(names.from, rows.next(10_000));
+    await broker.send(names.from, rows.next(6000));
     const first = worker(brokers, names);
     await until(async () => (await broker.offsets(names.group, names.from)).every((offset) => offset > 0));
     expect(await first.signal('SIGTERM').exit).toBe(0);

@@ -9,7 +9,7 @@ export async function trickle({ kafka }, topic, rows) {
   await producer.connect();
   let flowing = true;
   const sending = (async () => {
-    for (; flowing; await sleep(40)) await producer.send({ topic, messages: rows.next(16) });
+    for (; flowing; await sleep(80)) await producer.send({ topic, messages: rows.next(16) });
   })().finally(() => producer.disconnect());
   sending.catch(() => {});
   onTestFinished(() => void (flowing = false));

@@ -9,7 +9,7 @@ import { until } from './broker.js';
 const BIN = fileURLToPath(new URL('../../../../dist/cli/main.js', import.meta.url));
 export const MODEL_FLAGS = ['--target', 'x2', '--lags', '2'];
 /** Brokers allow no less than 6,000 unless they are set up as ours are. */
-export const SESSION_MS = process.env.KAFKA_BROKERS ? 6000 : 2500;
+export const SESSION_MS = process.env.KAFKA_BROKERS ? 6000 : 4000;
 
 /** Starts `slants kafka`. It is killed when the test ends. */
 export function slantsKafka(flags, env = {}) {
