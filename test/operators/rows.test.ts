@@ -62,14 +62,14 @@ describe('a window', () => {
   it('holds the target and each lagged input', () => {
     expect([last.index, last.time, last.actual, last.value('x', 2)]).toEqual([3, 3, 4, 10]);
     expect(last.inputs()).toEqual([
-      { input: 'x', lag: 0, value: 30 },
       { input: 'y', lag: 1, value: null },
       { input: 'y', lag: 3, value: 1 },
+      { input: 'x', lag: 0, value: 30 },
     ]);
   });
 
   it('refuses a value that it does not hold', () => {
-    expect(() => last.value('y', 4)).toThrow('the window holds x, y at lags 0 to 3, not "y" at lag 4');
+    expect(() => last.value('y', 4)).toThrow('the window holds y, x at lags 0 to 3, not "y" at lag 4');
     expect(() => last.value('z', 1)).toThrow(SlantsError);
   });
 });
