@@ -45,8 +45,7 @@ export class Broker {
 
   /** Resolves once the node takes requests. */
   start(): Promise<void> {
-    // Detached, so that a Ctrl-C reaches the broker's clients first and they can leave cleanly.
-    const child = spawn('java', this.javaArguments, { stdio: ['ignore', 'ignore', 'pipe'], detached: true });
+    const child = spawn('java', this.javaArguments, { stdio: ['ignore', 'ignore', 'pipe'] });
     this.child = child;
     let log = '';
     return new Promise((resolve, reject) => {
