@@ -1,5 +1,5 @@
 // Retakes docs/report.png, after a build: the report of `npm start`, its top on the left and its curves on the right.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { launchChromium } from './chromium.js';
@@ -7,11 +7,12 @@ import { launchChromium } from './chromium.js';
 const REPORT = 'seattle.html';
 const PICTURE = 'docs/report.png';
 const WIDTH = 920;
+const SCALE = 0.75;
 
 execFileSync(process.execPath, ['--import', 'tsx', 'examples/seattle.ts', REPORT], { stdio: 'ignore' });
 const browser = await launchChromium();
 try {
-  const page = await browser.newPage({ viewport: { width: WIDTH, height: 600 } });
+  const page = await browser.newPage({ viewport: { width: WIDTH, height: 600 }, deviceScaleFactor: SCALE });
   await page.goto(pathToFileURL(resolve(REPORT)).href);
   await page.locator('canvas').first().waitFor();
   const topOf = async (name: string): Promise<number> =>
@@ -24,14 +25,11 @@ try {
   const halves: string[] = [];
   for (const [y, bottom] of parts) {
     const image = await page.screenshot({ fullPage: true, clip: { x: 0, y, width: WIDTH, height: bottom - y } });
-    halves.push(`<img src="data:image/png;base64,${image.toString('base64')}">`);
+    halves.push(`<img width="${WIDTH}" src="data:image/png;base64,${image.toString('base64')}">`);
   }
   await page.setViewportSize({ width: 2 * WIDTH + 20, height: 600 });
   await page.setContent(`<body style="margin:0;display:flex;gap:20px;align-items:start">${halves.join('')}`);
   await page.screenshot({ path: PICTURE, fullPage: true });
-  // With ImageMagick installed, a palette makes the file much smaller.
-  if (process.platform !== 'win32')
-    spawnSync('convert', [PICTURE, '+dither', '-colors', '255', '-strip', `PNG8:${PICTURE}`]);
   console.log(`Wrote ${PICTURE}`);
 } finally {
   await browser.close();

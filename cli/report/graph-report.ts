@@ -38,6 +38,7 @@ function graphFindings({ index, nodes, edges }: Graph): Content {
     ]);
   }
   const across = edges.filter(({ from, to }) => from !== to);
+  const own = edges.length - across.length;
   const curved = edges.filter(({ shape }) => shape === 'curved').length;
   const driven = (node: string): string[] => [
     ...new Set(across.filter(({ from }) => from === node).map(({ to }) => to)),
@@ -45,9 +46,7 @@ function graphFindings({ index, nodes, edges }: Graph): Content {
   const [hub] = nodes.map((node) => ({ node, driven: driven(node) })).sort((a, b) => b.driven.length - a.driven.length);
   const undriven = nodes.filter((node) => !across.some(({ to }) => to === node));
   return findings([
-    html`${run}, the model confirmed <b>${count(edges.length, 'edge')}</b>: ${across.length} from one series to another,
-      and ${edges.length - across.length} from a series’ own past. Of these,
-      ${curved === 0 ? 'none acts' : count(curved, 'acts', 'act')} through a curve.`,
+    html`${run}, the model confirmed <b>${count(edges.length, 'edge')}</b>${own > 0 && `, ${own} of them from a series’ own past`}. ${curved === 0 ? 'None acts' : `Of the ${edges.length}, ${count(curved, 'acts', 'act')}`} through a curve.`,
     hub.driven.length > 0 &&
       html`${name(hub.node)} has the widest reach: it helps to predict ${listed(hub.driven.map(name), 5)}.`,
     across.length > 0 &&

@@ -25,17 +25,20 @@ export class Tally {
   covered = 0;
   anomalies = 0;
   readonly model = new Errors();
+  /** The model's, in the rows that are no anomalies. */
+  readonly ordinary = new Errors();
   readonly lastValue = new Errors();
   readonly linear = new Errors();
   private previous: number | null = null;
 
-  /** All three errors are over the same rows: where the linear model has no forecast, the last value stands in. */
+  /** The rivals' errors are over the model's rows: where the linear model has no forecast, the last value stands in. */
   add({ actual, error, lower, upper, anomaly }: Forecast, linear: number | null): void {
     this.rows++;
     if (anomaly) this.anomalies++;
     if (actual === null) return void this.missing++;
     if (error !== null && this.previous !== null) {
       this.model.add(error, error);
+      if (!anomaly) this.ordinary.add(error, error);
       this.lastValue.add(actual - this.previous, error);
       this.linear.add(actual - (linear ?? this.previous), error);
     }

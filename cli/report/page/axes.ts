@@ -19,9 +19,13 @@ const DATE_TICKS = [
   [1, ':{ss}.{fff}', '\n{HH}:{mm}', null, null, null, '\n{HH}:{mm}', null, 1],
 ];
 
+/** Where the ticks are round thousands or more, they are written like 250K or 2M. */
 function tickText(tick: number, step: number, { unit }: Scale): string {
   const value = Math.abs(tick) < step / 2 ? 0 : tick * unit;
-  return Number.isFinite(value) ? figure(value, digitsFor(tick, step)) : '';
+  if (!Number.isFinite(value)) return '';
+  const digits = digitsFor(tick, step);
+  if (unit < 1e5 || unit > 1e12 || step * unit < 1000) return figure(value, digits);
+  return value.toLocaleString('en', { notation: 'compact', maximumSignificantDigits: digits });
 }
 
 function numbers(scale: Scale): uPlot.Axis {
@@ -36,7 +40,7 @@ function numbers(scale: Scale): uPlot.Axis {
 }
 
 export function xAxis({ kind }: Axis, scale: Scale): uPlot.Axis {
-  if (kind === 'date') return { ...numbers(scale), values: DATE_TICKS, size: 42, space: 70 };
+  if (kind === 'date') return { ...numbers(scale), values: DATE_TICKS, size: 42, space: 60 };
   const [low, high] = scale.range;
   const longest = Math.max(...[low, high].map((end) => tickText(end, (high - low) / 4, scale).length));
   const axis = { ...numbers(scale), size: 26, space: 20 + SIGN_WIDTH * longest };

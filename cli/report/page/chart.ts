@@ -21,13 +21,13 @@ function stacked(lines: Line[]): Line[] {
   return lines.map((line) => ({ ...line, values: (below = raise(line.values)) })).reverse();
 }
 
-function seriesOf({ colour: name, style }: Line, points: number, width: number): UPlot.Series {
+function seriesOf({ colour: name, style }: Line, points: number, crowded: boolean): UPlot.Series {
   const stroke = colour(name);
   if (style === 'marks') return { show: false };
   if (style === 'area') return { fill: stroke, width: 0, points: { show: false } };
   return {
     stroke,
-    width: points > width / 2 ? 1 : style === 'thin' ? 1.25 : 2,
+    width: crowded ? 1 : style === 'thin' ? 1.25 : 2,
     dash: style === 'dashed' ? [6, 5] : undefined,
     // A value between two gaps has no line to show it.
     points: {
@@ -85,6 +85,7 @@ export class Chart {
     const x = scaleOf(view, { margin: 0, scaled: !isDate });
     const y = lines[0].style === 'area' ? scaleOf([0, 1], { margin: 0 }) : scaleOf([spec.fromZero ? 0 : low, high]);
     const placed = (values: Values): Values => spec.x.values.map((_, i) => y.place(values[i] ?? null));
+    const crowded = band !== undefined && end - first > width / 2;
     const marks = lines.filter(({ style }) => style === 'marks');
     const bound: UPlot.Series = { width: 0, points: { show: false } };
 
@@ -104,7 +105,7 @@ export class Chart {
       cursor: { y: false, points: { show: false }, drag: { x: Boolean(zooms), setScale: false, dist: 5 } },
       scales: { x: { time: isDate, range: x.range }, y: { range: y.range } },
       axes: [xAxis(spec.x, x), yAxis(y, zooms ? LINKED_AXIS_WIDTH : 0)],
-      series: [{}, ...(band ? [bound, { ...bound }] : []), ...lines.map((line) => seriesOf(line, end - first, width))],
+      series: [{}, ...(band ? [bound, { ...bound }] : []), ...lines.map((line) => seriesOf(line, end - first, crowded))],
       bands: band ? [{ series: [1, 2], fill: colour('band') }] : [],
       hooks: {
         drawAxes: [(plot) => histogram && paintHistogram(plot, histogram)],

@@ -76,7 +76,7 @@ function graph({ target }: Subject, drivers: Driver[]): Content {
   });
   return section(
     html`The graph: what drives <bdi>${target}</bdi>`,
-    `${NO_PROOF} Its number is the strength of that series’ strongest lag.`,
+    `Each number is the strength of that series’ strongest lag. ${NO_PROOF}`,
     diagram([...boxes, { title: target, highlighted: true }], arrows),
     all.length > shown.length && note(`${count(all.length - shown.length, 'weaker driver')} left out.`),
   );

@@ -7,6 +7,8 @@ import { count, listed, name, percent, termName } from '../words.js';
 
 /** Errors within this share of each other are called the same. */
 const SAME = 0.01;
+/** When anomalies raise the error by more than this factor, it is no longer the typical one. */
+const SKEW = 1.5;
 
 /** One series of a run, as the sections need it. */
 export interface Subject {
@@ -18,7 +20,7 @@ export interface Subject {
 
 /** A value of the target, with enough digits to show differences the size of the errors. */
 export function valueText(value: number | null, { tally }: SeriesLog): string {
-  return value === null ? '–' : figure(value, digitsFor(value, tally.model.rootMeanSquare));
+  return value === null ? '–' : figure(value, digitsFor(value, tally.ordinary.rootMeanSquare));
 }
 
 export function placeText({ row, time }: Place): string {
@@ -33,15 +35,17 @@ function comparison({ rootMeanSquare: own }: Errors, { rootMeanSquare: other }: 
 }
 
 function accuracy({ log: { tally, earlier }, target }: Subject): Content {
-  const { rows, missing, model, lastValue, linear } = tally;
+  const { rows, missing, model, ordinary, lastValue, linear } = tally;
   const run = [
     count(rows, 'row'),
     earlier > 0 && ` (after ${earlier.toLocaleString('en')} in the saved state)`,
     missing > 0 && `, ${missing.toLocaleString('en')} of them with no value`,
   ];
   if (model.rows === 0) return html`With ${run}, there are too few values of ${name(target)} to judge a forecast.`;
-  return html`Over ${run}, the forecast of ${name(target)} was typically off by <b>${figure(model.rootMeanSquare)}</b>.
-    That error is ${comparison(model, lastValue)} that of repeating the last
+  const skewed = ordinary.rows > 0 && model.rootMeanSquare > SKEW * ordinary.rootMeanSquare;
+  const typical = figure((skewed ? ordinary : model).rootMeanSquare);
+  const error = skewed ? `With the anomalies the error is ${figure(model.rootMeanSquare)}, which` : 'That error';
+  return html`Over ${run}, the forecast of ${name(target)} was typically off by <b>${typical}</b>. ${error} is ${comparison(model, lastValue)} that of repeating the last
     value${earlier === 0 && html`, and ${comparison(model, linear)} a linear model’s`}.`;
 }
 

@@ -12,8 +12,8 @@ const ANOMALIES_LISTED = 20;
 const CLOSE_UP = 90;
 
 const ZOOM = html`<div class="zoom" role="group" aria-label="Zoom">
-  <button data-zoom="in">Zoom in</button>
-  <button data-zoom="out">Zoom out</button>
+  <button data-zoom="in" aria-label="Zoom in">+</button>
+  <button data-zoom="out" aria-label="Zoom out">−</button>
   <button data-zoom="earlier" aria-label="Earlier">←</button>
   <button data-zoom="later" aria-label="Later">→</button>
   <button data-zoom="latest">Latest</button>
@@ -92,7 +92,7 @@ export function forecastSection(subject: Subject, axis: TimeAxis): Markup {
   ];
   return section(
     'Actual and forecast',
-    'Each forecast was made before its row was seen. Drag across the chart to zoom.',
+    'Each forecast was made before its row was seen. To zoom, drag across the chart or use the buttons.',
     ZOOM,
     chart(`${target}, actual and forecast`, { ...forecastSpec(subject, points, axis), zooms: true, height: 300 }),
     thinningNote(log),

@@ -52,6 +52,6 @@ export function tuningSection({ log: { readings } }: Subject, axis: TimeAxis): C
     null,
     weights || note('There are no weights to show: this run has one model, and no blend.'),
     lambda,
-    tau || note('There is no τ to show: only the paper’s solver (--method paper) has that step size.'),
+    tau || note(html`There is no τ to show: only <code>--method paper</code> has that step size.`),
   );
 }

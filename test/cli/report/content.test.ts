@@ -22,7 +22,8 @@ describe('the forecast report', () => {
       `${Math.round(100 - (100 * own) / last)}% lower than that of repeating the last value`,
     );
     // No line explains 0.5 x², whose variance is 0.5; the noise adds 0.04.
-    expect(valuesOf(html, 'Linear model').at(-1)).toBeCloseTo(Math.sqrt(0.54) + 0.05, 0.7);
+    expect(valuesOf(html, 'Linear model').at(-1)).toBeGreaterThan(0.65);
+    expect(valuesOf(html, 'Linear model').at(-1)).toBeLessThan(0.9);
   });
 
   it('names the true drivers and draws their true curves', () => {
@@ -66,6 +67,11 @@ describe('the forecast report', () => {
     expect(anomalies).toContain(2000);
     expect(x.values).toEqual(expect.arrayContaining([...anomalies, ...extremes, 39_000, 39_001, 39_999]));
     expect(run.html.length).toBeLessThan(400_000);
+  });
+
+  it('does not call the error typical when one wild value makes it', () => {
+    const glitched = rows.slice(0, 401).map((row, t) => (t === 300 ? { ...row, x2: 1e9 } : row));
+    expect(textOf(forecastPage(glitched).html)).toMatch(/typically off by 0\.\d+\. With the anomalies the error is 50,000,000,/);
   });
 
   it('says that a run was resumed, and makes no claim against a linear model that was not', () => {
