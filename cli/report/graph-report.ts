@@ -46,12 +46,14 @@ function graphFindings({ index, nodes, edges }: Graph): Content {
   const [hub] = nodes.map((node) => ({ node, driven: driven(node) })).sort((a, b) => b.driven.length - a.driven.length);
   const undriven = nodes.filter((node) => !across.some(({ to }) => to === node));
   return findings([
-    html`${run}, the model confirmed <b>${count(edges.length, 'edge')}</b>${own > 0 && `, ${own} of them from a series’ own past`}. ${curved === 0 ? 'None acts' : `Of the ${edges.length}, ${count(curved, 'acts', 'act')}`} through a curve.`,
+    html`${run}, the model confirmed
+      <b>${count(edges.length, 'edge')}</b>${own > 0 && `, ${own} of them from a series’ own past`}.
+      ${curved === 0 ? 'None acts' : count(curved, 'edge acts', 'edges act')} through a curve.`,
     hub.driven.length > 0 &&
       html`${name(hub.node)} has the widest reach: it helps to predict ${listed(hub.driven.map(name), 5)}.`,
     across.length > 0 &&
       undriven.length > 0 &&
-      html`No series drives ${listed(undriven.map(name), 5, 'or')} from outside.`,
+      html`No other series helps to predict ${listed(undriven.map(name), 5, 'or')}.`,
   ]);
 }
 

@@ -105,7 +105,11 @@ export class Chart {
       cursor: { y: false, points: { show: false }, drag: { x: Boolean(zooms), setScale: false, dist: 5 } },
       scales: { x: { time: isDate, range: x.range }, y: { range: y.range } },
       axes: [xAxis(spec.x, x), yAxis(y, zooms ? LINKED_AXIS_WIDTH : 0)],
-      series: [{}, ...(band ? [bound, { ...bound }] : []), ...lines.map((line) => seriesOf(line, end - first, crowded))],
+      series: [
+        {},
+        ...(band ? [bound, { ...bound }] : []),
+        ...lines.map((line) => seriesOf(line, end - first, crowded)),
+      ],
       bands: band ? [{ series: [1, 2], fill: colour('band') }] : [],
       hooks: {
         drawAxes: [(plot) => histogram && paintHistogram(plot, histogram)],

@@ -1,6 +1,7 @@
 import { Graph, layout, type Point } from '@dagrejs/dagre';
 import { type Content, html, type Markup } from '../markup.js';
 import { shortened } from '../words.js';
+import { type Direction, routes } from './routes.js';
 
 export interface Box {
   title: string;
@@ -19,7 +20,6 @@ export interface Arrow {
   candidate?: boolean;
 }
 
-type Direction = 'LR' | 'TB';
 interface Drawing {
   width: number;
   svg(): Markup;
@@ -28,9 +28,6 @@ interface Drawing {
 const MOST_SIGNS = 24;
 /** In pixels, on the generous side, since the reader's font is unknown. */
 const SIGN_WIDTH = { title: 8.4, small: 6.9 };
-const HEAD = 9;
-/** How far towards its neighbour a line runs level from each point. */
-const BEND = 0.35;
 /** A drawing scrolls sideways rather than shrink below this. */
 const LEAST_SCALE = 0.7;
 const PAGE_WIDTH = 1000;
@@ -40,30 +37,12 @@ const widthOf = (text: string, sign: number): number =>
   sign * [...text].reduce((sum, one) => sum + (one >= '\u2e80' ? 2 : 1), 0);
 const at = ({ x, y }: Point): string => `${Math.round(x)},${Math.round(y)}`;
 
-/** A smooth line through the points, level with the layers' direction at each, and a head at the last. */
-function arrowPaths(points: Point[], direction: Direction): Markup {
-  const [before, tip] = points.slice(-2);
-  const length = Math.hypot(tip.x - before.x, tip.y - before.y) || 1;
-  const [dx, dy] = [(HEAD * (tip.x - before.x)) / length, (HEAD * (tip.y - before.y)) / length];
-  const base = { x: tip.x - dx, y: tip.y - dy };
-  const stops = [...points.slice(0, -1), base];
-  const handle = (point: Point, { x, y }: Point): Point => {
-    if (point === base || point === stops[0]) return point;
-    return direction === 'LR'
-      ? { x: point.x + BEND * (x - point.x), y: point.y }
-      : { x: point.x, y: point.y + BEND * (y - point.y) };
-  };
-  const bends = stops.slice(1).map((to, i) => `C${at(handle(stops[i], to))} ${at(handle(to, stops[i]))} ${at(to)}`);
-  const corners = [0.55, -0.55].map((side) => at({ x: base.x + side * dy, y: base.y - side * dx }));
-  return html`<path d="M${at(stops[0])}${bends}" /><polygon points="${at(tip)} ${corners.join(' ')}" />`;
-}
-
 function drawing(boxes: readonly Box[], arrows: readonly Arrow[], rankdir: Direction): Drawing {
   const graph = new Graph().setGraph({
     rankdir,
     nodesep: 14,
     edgesep: 14,
-    ranksep: 60,
+    ranksep: 70,
     marginx: 4,
     marginy: 4,
     acyclicer: 'greedy',
@@ -82,23 +61,31 @@ function drawing(boxes: readonly Box[], arrows: readonly Arrow[], rankdir: Direc
   layout(graph);
   const [width, height] = [graph.graph().width, graph.graph().height].map(Math.ceil);
 
-  const arrow = ({ from, to, label, share, curved, candidate }: Arrow): Markup => {
-    const { points, x, y, width: room } = graph.edge(String(from), String(to));
+  const placed = boxes.map((_, i) => graph.node(String(i)));
+  const links = arrows.map(({ from, to }) => ({
+    from: placed[from],
+    to: placed[to],
+    via: graph.edge(String(from), String(to)).points.slice(1, -1),
+  }));
+  const paths = routes(links, placed, rankdir);
+
+  const arrow = ({ from, to, label, share, curved, candidate }: Arrow, i: number): Markup => {
+    const { x, y, width: room } = graph.edge(String(from), String(to));
     const kinds = `${curved ? 'curved' : 'linear'}${candidate ? ' candidate' : ''}`;
     return html`<g
       class="arrow ${kinds}"
       data-from="${from}"
       data-to="${to}"
-      stroke-width="${(1 + 3 * share).toFixed(1)}"
+      stroke-width="${(1 + 2 * share).toFixed(1)}"
     >
-      ${arrowPaths(points, rankdir)}
+      <path d="${paths[i].line}" /><polygon points="${paths[i].head}" />
       <g transform="translate(${at({ x, y })})"
         ><rect x="${-room / 2}" y="-8" width="${room}" height="16" /><text>${label}</text></g
       >
     </g>`;
   };
   const box = ({ title, highlighted }: Box, i: number): Markup => {
-    const node = graph.node(String(i));
+    const node = placed[i];
     const [short, subtitle] = texts[i];
     return html`<g
       class="box ${highlighted && 'highlighted'}"

@@ -24,7 +24,8 @@ export function valueText(value: number | null, { tally }: SeriesLog): string {
 }
 
 export function placeText({ row, time }: Place): string {
-  return time === undefined ? `row ${row.toLocaleString('en')}` : String(time).replace(/(?<=\d)T(?=\d)/, ' ');
+  if (typeof time === 'number') return `time ${time}`;
+  return time === undefined ? `row ${row.toLocaleString('en')}` : time.replace(/(?<=\d)T(?=\d)/, ' ');
 }
 
 function comparison({ rootMeanSquare: own }: Errors, { rootMeanSquare: other }: Errors): Content {
@@ -45,7 +46,8 @@ function accuracy({ log: { tally, earlier }, target }: Subject): Content {
   const skewed = ordinary.rows > 0 && model.rootMeanSquare > SKEW * ordinary.rootMeanSquare;
   const typical = figure((skewed ? ordinary : model).rootMeanSquare);
   const error = skewed ? `With the anomalies the error is ${figure(model.rootMeanSquare)}, which` : 'That error';
-  return html`Over ${run}, the forecast of ${name(target)} was typically off by <b>${typical}</b>. ${error} is ${comparison(model, lastValue)} that of repeating the last
+  return html`Over ${run}, the forecast of ${name(target)} was typically off by <b>${typical}</b>. ${error} is
+    ${comparison(model, lastValue)} that of repeating the last
     value${earlier === 0 && html`, and ${comparison(model, linear)} a linear model’s`}.`;
 }
 
@@ -67,7 +69,7 @@ function drivers({ log: { last } }: Subject): Content {
       ? 'Each acts through a straight line.'
       : curved === confirmed.length
         ? 'Each acts through a curve.'
-        : `Of these ${confirmed.length}, ${count(curved, 'acts', 'act')} through a curve.`;
+        : `A curve fits ${curved} of the ${confirmed.length}, and a straight line the rest.`;
   return html`Its strongest driver is ${termName(first)}, followed by ${listed(others.map(termName), 2)}. ${shapes}`;
 }
 

@@ -71,7 +71,9 @@ describe('the forecast report', () => {
 
   it('does not call the error typical when one wild value makes it', () => {
     const glitched = rows.slice(0, 401).map((row, t) => (t === 300 ? { ...row, x2: 1e9 } : row));
-    expect(textOf(forecastPage(glitched).html)).toMatch(/typically off by 0\.\d+\. With the anomalies the error is 50,000,000,/);
+    expect(textOf(forecastPage(glitched).html)).toMatch(
+      /typically off by 0\.\d+\. With the anomalies the error is 50,000,000,/,
+    );
   });
 
   it('says that a run was resumed, and makes no claim against a linear model that was not', () => {

@@ -17,6 +17,18 @@ const mapped = (change: (value: number, t: number) => number | null, rows = 300)
 const viewsOf = (page: Page) =>
   page.locator('[data-view]').evaluateAll((charts) => [...new Set(charts.map((chart) => chart.dataset.view))]);
 
+const arrowsBehindBoxes = (page: Page) =>
+  page.locator('svg:visible').evaluate((svg) => {
+    const boxes = [...svg.querySelectorAll('.box rect')].map((box) => box.getBoundingClientRect());
+    const isInside = ({ x, y }: DOMPoint) =>
+      boxes.some((box) => x > box.left + 2 && x < box.right - 2 && y > box.top + 2 && y < box.bottom - 2);
+    const pointsOf = (path: SVGPathElement) =>
+      Array.from({ length: 50 }, (_, i) =>
+        path.getPointAtLength((i / 50) * path.getTotalLength()).matrixTransform(path.getScreenCTM() ?? undefined),
+      );
+    return [...svg.querySelectorAll('path')].filter((path) => pointsOf(path).some(isInside)).length;
+  });
+
 /** Twenty series, each driven by one or two before it. */
 function* twenty(rows: number) {
   const { normal } = seededRandom(2);
@@ -178,6 +190,7 @@ inChromium('the graph report in Chromium', ({ open }) => {
       const overlap = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
       expect(await page.locator('.box:visible').count()).toBe(20);
       expect(boxes.filter((a) => boxes.some((b) => overlap(a, b)))).toEqual([]);
+      expect(await arrowsBehindBoxes(page)).toBe(0);
       expect(Math.min(...boxes.map(({ height }) => height))).toBeGreaterThan(11);
       expect(await scrollsSideways(page)).toBe(false);
     }
