@@ -1,9 +1,9 @@
-import { Matrix, solve } from 'ml-matrix';
+import { LuDecomposition, Matrix } from 'ml-matrix';
 import type { Task } from '../support/tasks.js';
 
 /**
  * One-step forecasts of AR(order) with an intercept, fitted by least squares on all earlier rows. Gaps in the lags are
- * filled forward. Until there are more rows than coefficients, the forecast is the last value.
+ * filled forward. Until the rows determine the coefficients, the forecast is the last value.
  */
 export function autoregression({ rows, target }: Task, order: number): number[] {
   // Measuring from the first value keeps the normal equations well conditioned.
@@ -16,7 +16,8 @@ export function autoregression({ rows, target }: Task, order: number): number[] 
   return rows.map((row) => {
     const last = past.at(-1) ?? 0;
     const x = Matrix.columnVector([1, ...past.slice(-order)]);
-    const predicted = learned > order + 1 ? solve(gram, moment).dot(x) : last;
+    const lu = new LuDecomposition(gram);
+    const predicted = learned > order + 1 && !lu.isSingular() ? lu.solve(moment).dot(x) : last;
     const actual = row[target];
     if (actual !== null && past.length >= order) {
       gram.add(x.mmul(x.transpose()));

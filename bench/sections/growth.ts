@@ -7,7 +7,7 @@ import { NAMES, ours, type Section, shown, STANDARD_ROWS, times, type Verdict } 
 
 const MOST_KEY_BYTES = 256 * 1024;
 /** A model keeps up to 2,000 rows, so it is full only after that. Fewer keys are run so far, to save time. */
-const KEYS = { full: { many: 1000, young: 150, few: 20, old: 4000 }, quick: { many: 5, young: 80, few: 2, old: 150 } };
+const KEYS = { full: { many: 1000, young: 150, few: 20, old: 4000 }, quick: { many: 3, young: 60, few: 1, old: 60 } };
 const GAPS = 0.1;
 /** What two runs of the same cost may differ by. A leak of one byte a row is well over it. */
 const NOISE = { time: 1.05, bytes: 512 * 1024 };

@@ -26,13 +26,14 @@ export const slants = againstLiteral('slants', 100);
 
 export const lags: Section = (flags) => {
   const most = 20;
+  const longest = flags.quick ? 16 : 80;
   const [few, many] = [
     ours('chain', { rows: STANDARD_ROWS }, flags),
-    ours('chain', { rows: STANDARD_ROWS, lags: 80 }, flags),
+    ours('chain', { rows: STANDARD_ROWS, lags: longest }, flags),
   ];
   const ratio = rate(few) / rate(many);
   const verdict = {
-    work: `Six operators, 80 lags, ${count(many.rows)} rows`,
+    work: `Six operators, ${longest} lags, ${count(many.rows)} rows`,
     measured: shown(many),
     against: `8 lags: ${shown(few)}`,
     result: `${times(ratio)} the cost`,

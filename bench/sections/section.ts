@@ -26,11 +26,12 @@ export type Section = (flags: Flags) => Findings | Promise<Findings>;
 export const NAMES = { chain: 'Six operators', slants: 'slants()' };
 export const STANDARD_ROWS = 200_000;
 
-const QUICK_DIVISOR = 200;
+const QUICK = { divisor: 4000, fewest: 260 };
 /** Literal's cost for a row never changes, and 200,000 rows would take it many minutes. */
-const LITERAL_ROWS = { full: 2000, quick: 150 };
+const LITERAL_ROWS = { full: 2000, quick: 80 };
 
-export const sized = (rows: number, { quick }: Flags): number => (quick ? rows / QUICK_DIVISOR : rows);
+export const sized = (rows: number, { quick }: Flags): number =>
+  quick ? Math.max(QUICK.fewest, rows / QUICK.divisor) : rows;
 
 export const ours = (model: ModelName, { rows, ...shape }: Workload, flags: Flags) =>
   typical('speed', { model, rows: sized(rows, flags), ...shape }, flags.quick);
