@@ -57,7 +57,12 @@ export function connect(addresses = brokers) {
       await client.disconnect();
     }
   }
-  const admin = (action) => using(kafka.admin(), action);
+  /** kafkajs's admin gives up on a coordinator or a leader that is still loading. */
+  async function admin(action) {
+    const again = (error) => (error.retriable || error.cause?.retriable ? undefined : Promise.reject(error));
+    const [result] = await until(() => using(kafka.admin(), action).then((result) => [result], again));
+    return result;
+  }
   const ends = async (topic) =>
     (await admin((admin) => admin.fetchTopicOffsets(topic))).sort((a, b) => a.partition - b.partition);
 
