@@ -33,7 +33,7 @@ function graphWithOrigin(records: Forecast[]): Graph {
  * @example
  * rows$.pipe(causalGraph({ lags: 2 })).subscribe(({ edges }) => console.log(edges));
  */
-export function causalGraph<T extends Row>(options: CausalGraphOptions<NoInfer<T>> = {}): OperatorFunction<T, Graph> {
+export function causalGraph<T extends Row>(options: NoInfer<CausalGraphOptions<T>> = {}): OperatorFunction<T, Graph> {
   const reader = new OptionReader('causalGraph', options as CausalGraphOptions, [...MODEL_OPTIONS, 'every']);
   const every = reader.whole('every', 1) ?? DEFAULT_EVERY;
   const plan = forecasterPlan(reader, { targets: 'all', selectOnly: true });

@@ -75,7 +75,7 @@ export class WindowValue implements LaggedRow {
  * @example
  * rows$.pipe(lagWindow({ target: 'demand', lags: 24 })).subscribe((row) => console.log(row.value('demand', 24)));
  */
-export function lagWindow<T extends Row>(options: WindowOptions<NoInfer<T>> = {}): OperatorFunction<T, LaggedRow> {
+export function lagWindow<T extends Row>(options: NoInfer<WindowOptions<T>> = {}): OperatorFunction<T, LaggedRow> {
   const reader = new OptionReader('lagWindow', options as WindowOptions, WINDOW_OPTIONS);
   const window = windowSettings(reader);
   const time = options.time === undefined ? undefined : String(options.time);

@@ -31,7 +31,7 @@ const DEFAULT_MAX_KEYS = 10_000;
  * @example
  * rows$.pipe(slantsByKey({ key: 'host', target: 'cpu' })).subscribe(({ key, anomaly }) => console.log(key, anomaly));
  */
-export function slantsByKey<T extends Row>(options: SlantsByKeyOptions<NoInfer<T>>): OperatorFunction<T, Forecast> {
+export function slantsByKey<T extends Row>(options: NoInfer<SlantsByKeyOptions<T>>): OperatorFunction<T, Forecast> {
   const reader = new OptionReader('slantsByKey', options as SlantsByKeyOptions, [
     'key',
     'maxKeys',

@@ -27,7 +27,7 @@ const KNOWN = ['targets', ...SLANTS_OPTIONS.filter((name) => name !== 'target')]
  * rows$.pipe(slantsVector({ lags: 3 })).subscribe(({ cpu, memory }) => console.log(cpu.next[0], memory.next[0]));
  */
 export function slantsVector<T extends Row>(
-  options: SlantsVectorOptions<NoInfer<T>> = {},
+  options: NoInfer<SlantsVectorOptions<T>> = {},
 ): OperatorFunction<T, Record<string, Forecast>> {
   const reader = new OptionReader('slantsVector', options as SlantsVectorOptions, KNOWN);
   const targets = reader.checked('targets', 'a non-empty list of names', isNameList);

@@ -17,7 +17,7 @@ import { firstStage } from './stage.js';
  * @example
  * rows$.pipe(slants({ target: 'demand', lags: 24 })).subscribe(({ next }) => console.log(next[0]));
  */
-export function slants<T extends Row>(options: SlantsOptions<NoInfer<T>> = {}): OperatorFunction<T, Forecast> {
+export function slants<T extends Row>(options: NoInfer<SlantsOptions<T>> = {}): OperatorFunction<T, Forecast> {
   const reader = new OptionReader('slants', options as SlantsOptions, SLANTS_OPTIONS);
   const plan = forecasterPlan(reader);
   return firstStage(reader, (run) => {

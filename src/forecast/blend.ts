@@ -1,3 +1,4 @@
+import { saturate } from '../numbers.js';
 import { CarryOver, type SavedCarryOver } from './carry-over.js';
 
 /** The weight of the latest row in a member's error, and in a much quicker average of it. */
@@ -57,7 +58,7 @@ export class Blend {
     const at = this.slot(row) + this.members;
     this.forecasts[at] = blended;
     this.forecasts[at + 1] = this.carry.latest;
-    return this.carry.expected * this.unit;
+    return saturate(this.carry.expected * this.unit);
   }
 
   /** Passes over a row that is no fair test of the members. */

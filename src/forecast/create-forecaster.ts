@@ -17,7 +17,7 @@ export interface RowForecaster<T> {
  * const forecaster = createForecaster({ target: 'demand' });
  * for (const row of rows) console.log(forecaster.push(row).next[0]);
  */
-export function createForecaster<T extends Row = Row>(options: SlantsOptions<NoInfer<T>> = {}): RowForecaster<T> {
+export function createForecaster<T extends Row = Row>(options: NoInfer<SlantsOptions<T>> = {}): RowForecaster<T> {
   const reader = new OptionReader('slants', options as SlantsOptions, SLANTS_OPTIONS);
   const plan = forecasterPlan(reader);
   const forecast = openRun('slants', runOptions(reader), (run) => forecasting(plan, run));
