@@ -1,0 +1,61 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createForecaster, simulate } from 'rx-slants';
+import { afterAll, expect, test, vi } from 'vitest';
+import { withSection } from '../../bench/experiments/page.js';
+
+// Each test starts many processes, which is slow on a busy machine.
+vi.setConfig({ testTimeout: 600_000 });
+
+const root = join(import.meta.dirname, '../..');
+const run = (program, ...args) =>
+  spawnSync(process.execPath, ['--import', 'tsx', `bench/${program}.ts`, ...args], { cwd: root, encoding: 'utf8' });
+
+// Made-up series under the names that the real experiments look for.
+const folder = mkdtempSync(join(tmpdir(), 'slants-bench-test-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+const rows = [...simulate('stationary', 150)].map(({ x1, x2 }, t) => ({ wind_ns: x1, wind_ew: t === 120 ? null : x2 }));
+const csv = `time,wind_ns,wind_ew\n${rows.map((row, t) => `${t},${row.wind_ns},${row.wind_ew ?? ''}\n`).join('')}`;
+const suite = [
+  { file: 'chicago_weather_1980_1986.csv', target: 'wind_ew', lags: 3, scoreFrom: 100, baselineMse: 2 },
+  { file: 'us_claims_1996_2015.csv', target: 'wind_ew', inputs: ['wind_ew'], lags: 2, scoreFrom: 100, baselineMse: 4 },
+];
+for (const { file } of suite) writeFileSync(join(folder, file), csv);
+writeFileSync(join(folder, 'suite.json'), JSON.stringify(suite));
+
+test('the benchmark prints a marked row for each target', () => {
+  const { status, stdout, stderr } = run('run', 'own', '--quick');
+  expect(status, stderr).toBe(0);
+  expect(stdout.match(/MSE \d.*\| (met|\*\*missed\*\*) +\|$/gm)).toHaveLength(11);
+  expect(stdout).not.toMatch(/none|NaN/);
+});
+
+test("the accuracy table gives each series' error over its baseline's", () => {
+  const forecaster = createForecaster({ target: 'wind_ew', lags: 3, onWarning: () => undefined });
+  const errors = rows
+    .map((row) => forecaster.push(row).error)
+    .slice(100)
+    .filter((error) => error !== null);
+  const ratio = errors.reduce((sum, error) => sum + error ** 2, 0) / errors.length / 2;
+  const { stdout } = run('accuracy', folder);
+  expect(stdout).toMatch(new RegExp(`chicago.*\\| ${ratio.toFixed(3)} +\\| \\d+\\.\\d%`));
+  expect(stdout).toMatch(/Geometric mean.*\d\.\d{3}/);
+});
+
+test('all six experiments run, and each has its place in the docs', () => {
+  const { status, stdout, stderr } = run('experiments/run', '--quick', '--data', folder);
+  expect(status, stderr).toBe(0);
+  const names = [...stdout.matchAll(/^## (\w+)$/gm)].map(([, name]) => name);
+  expect(names).toEqual(['stationary', 'change', 'network', 'cost', 'weather', 'claims']);
+  expect(stdout.match(/The paper's claim/g)).toHaveLength(6);
+  const page = readFileSync(join(root, 'docs/experiments.md'), 'utf8');
+  for (const name of names)
+    expect(withSection(page, name, 'new')).toContain(`<!-- ${name} -->\n\nnew\n\n<!-- /${name} -->`);
+});
+
+test('a real experiment without its data names the flag', () => {
+  const { status, stderr } = run('experiments/run', 'claims');
+  expect([status, stderr]).toEqual([1, expect.stringContaining('needs --data')]);
+});
