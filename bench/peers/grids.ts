@@ -36,7 +36,17 @@ const ORDERS = [
   { d: 1, q: 2 },
 ];
 
-const VW_FLAGS = ['', '-l 0.1', '-l 2', '-l 0.05 --power_t 0', '--coin', '-q xx', '-q xx -l 0.1', '--nn 10 --inpass'];
+const VW_FLAGS = [
+  '',
+  '-l 0.1',
+  '-l 2',
+  '-l 0.05 --power_t 0',
+  '--coin',
+  '-q xx',
+  '-q xx -l 0.1',
+  '-q xx -l 2',
+  '--nn 10 --inpass',
+];
 
 const SLOW_ROWS = 1000;
 

@@ -8,6 +8,8 @@ import math
 import numpy as np
 
 ONDIL_FIRST_FIT = 200
+# A scale from fewer rows gives huge values, which would hold Vowpal Wabbit's normalised steps down for good.
+FEWEST_TO_SCALE = 20
 
 
 def river_regressor(name, setting):
@@ -68,7 +70,7 @@ def past_scale(values):
     count = np.maximum(before(present.astype(float)), 1)
     mean = before(centred) / count
     deviation = np.sqrt(np.maximum(before(centred**2) / count - mean**2, 0))
-    return mean + reference, np.where(deviation > 0, deviation, np.inf)
+    return mean + reference, np.where((deviation > 0) & (count >= FEWEST_TO_SCALE), deviation, np.inf)
 
 
 def vowpal_wabbit(_, examples, setting):
