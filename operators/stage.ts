@@ -32,14 +32,14 @@ export function laterStage<In extends { readonly run: Run }, Out>(
       let step: (value: In) => Out;
       return source.pipe(
         map((value) => {
-          if (!(value instanceof upstream.made)) {
-            throw new SlantsError('row', `${operator}: it takes the values of ${upstream.name}, got ${show(value)}`);
-          }
-          if (value.run !== run) {
+          if (run === undefined || (value as In | null)?.run !== run) {
+            if (!(value instanceof upstream.made)) {
+              throw new SlantsError('row', `${operator}: it takes the values of ${upstream.name}, got ${show(value)}`);
+            }
             step = start(value);
             run = value.run;
           }
-          return step(value);
+          return step(value as In);
         }),
       );
     });

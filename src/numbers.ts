@@ -7,7 +7,7 @@ export function clamp(value: number, least: number, most: number): number {
 /** Turns an overflow into the largest double, and an undefined sum of overflows into 0. */
 export function saturate(value: number): number {
   // Adding 0 turns -0 into 0, which is what JSON would make of it.
-  return Number.isNaN(value) ? 0 : clamp(value, -Number.MAX_VALUE, Number.MAX_VALUE) + 0;
+  return value - value === 0 ? value + 0 : Math.sign(value) * Number.MAX_VALUE || 0;
 }
 
 /** The point a share `t` of the way from `from` to `to`, without overflow on the way. */
@@ -22,9 +22,22 @@ export function quantile(sorted: ArrayLike<number>, share: number): number {
   return below === position ? sorted[below] : between(sorted[below], sorted[below + 1], position - below);
 }
 
-export function dot(a: ArrayLike<number>, aAt: number, b: ArrayLike<number>, bAt: number, length: number): number {
+export function countWithin(values: Float64Array, low: number, high: number): number {
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] >= low && values[i] <= high) count++;
+  return count;
+}
+
+export function dot(a: Float64Array, aAt: number, b: Float64Array, bAt: number, length: number): number {
   let sum = 0;
-  for (let i = 0; i < length; i++) sum += a[aAt + i] * b[bAt + i];
+  let i = 0;
+  // Five at a time, since most vectors here are the ten splines of a term.
+  for (; i + 5 <= length; i += 5) {
+    const p = (aAt + i) | 0;
+    const q = (bAt + i) | 0;
+    sum += a[p] * b[q] + a[p + 1] * b[q + 1] + (a[p + 2] * b[q + 2] + a[p + 3] * b[q + 3]) + a[p + 4] * b[q + 4];
+  }
+  for (; i < length; i++) sum += a[aAt + i] * b[bAt + i];
   return sum;
 }
 
@@ -33,7 +46,7 @@ export function addScaled(
   to: Float64Array,
   toAt: number,
   factor: number,
-  from: ArrayLike<number>,
+  from: Float64Array,
   fromAt: number,
   length: number,
 ): void {
@@ -42,4 +55,28 @@ export function addScaled(
 
 export function scale(values: Float64Array, factor: number): void {
   for (let i = 0; i < values.length; i++) values[i] *= factor;
+}
+
+/** As `dot`, with the entries of `b` lying `stride` apart. */
+export function stridedDot(
+  a: Float64Array,
+  aAt: number,
+  b: Float64Array,
+  bAt: number,
+  stride: number,
+  length: number,
+): number {
+  let sum = 0;
+  let i = 0;
+  for (; i + 5 <= length; i += 5) {
+    const p = (aAt + i) | 0;
+    const q = (bAt + i * stride) | 0;
+    const near = a[p] * b[q] + a[p + 1] * b[(q + stride) | 0];
+    sum +=
+      near +
+      (a[p + 2] * b[(q + 2 * stride) | 0] + a[p + 3] * b[(q + 3 * stride) | 0]) +
+      a[p + 4] * b[(q + 4 * stride) | 0];
+  }
+  for (; i < length; i++) sum += a[aAt + i] * b[bAt + i * stride];
+  return sum;
 }

@@ -10,6 +10,14 @@ export interface Slot extends Candidate {
   size: number;
 }
 
+/** Consecutive lags, whose frames are one run of entries. */
+export interface Stretch {
+  nearest: number;
+  farthest: number;
+  /** The column of each of their splines, oldest frame first; -1 where there is no slot. */
+  columns: Int32Array;
+}
+
 export function requireModelWithinLimits(operator: string, layout: Layout, grid: Grid, horizon: number): void {
   layout.requireWithinLimits(operator);
   const sizeOf = (feature: number): number => shapeOf(grid, layout.features[feature].length > 1).size;
@@ -39,6 +47,7 @@ export class Columns {
   /** By lag, then by feature. */
   readonly slots: Slot[] = [];
   readonly count: number = 0;
+  readonly stretches: Stretch[];
   /** For each step from 0, the slot of each of the layout's terms. */
   readonly steps: Slot[][];
   /** Where each of the layout's terms starts in one step's coefficients, and their total last. */
@@ -79,8 +88,25 @@ export class Columns {
       this.slots.push(slot);
     }
     terms.forEach(({ feature }, term) => this.termAt.push(this.termAt[term] + this.shapes[feature].size));
+    this.stretches = stretchesOf(this);
     this.middle = grid.splines === 1 ? 0 : 0.5;
     this.depth = this.slots.at(-1)?.lag ?? 0;
     this.spread = terms.length > 0 ? this.depth - (horizon - 1) - this.slots[0].lag : 0;
   }
+}
+
+function stretchesOf({ slots, width, featureAt }: Columns): Stretch[] {
+  const groups: Slot[][] = [];
+  slots.forEach((slot, i) => {
+    if (i === 0 || slot.lag > slots[i - 1].lag + 1) groups.push([]);
+    groups[groups.length - 1].push(slot);
+  });
+  return groups.map((group) => {
+    const [nearest, farthest] = [group[0].lag, group[group.length - 1].lag];
+    const columns = new Int32Array((farthest - nearest + 1) * width).fill(-1);
+    for (const { feature, lag, column, size } of group) {
+      for (let j = 0; j < size; j++) columns[(farthest - lag) * width + featureAt[feature] + j] = column + j;
+    }
+    return { nearest, farthest, columns };
+  });
 }

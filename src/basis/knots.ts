@@ -1,5 +1,5 @@
 import type { Past } from '../guard/past.js';
-import { quantile, type Range } from '../numbers.js';
+import { between, countWithin, quantile, type Range } from '../numbers.js';
 import { position } from './bspline.js';
 import type { SplineSettings } from './spline-options.js';
 
@@ -37,6 +37,16 @@ function rangeFrom(past: Past, series: number, { history, quantiles, knots }: Sp
     high = Math.max(high, quantile(recent, Math.min(0.9, quantiles[1])));
   }
   return low < high ? [low, high] : [values[0], values[values.length - 1]];
+}
+
+/** Whether both quantiles are still near the range's ends. Counting tells that without the cost of a sort. */
+function stillFits(past: Past, series: number, { history, quantiles }: SplineSettings, range: Range): boolean {
+  const values = withoutRepeats(past.column(series, history + past.layout.reach, 'trusted'));
+  const shareBelow = (place: number): number =>
+    countWithin(values, -Infinity, between(range[0], range[1], place)) / values.length;
+  return quantiles.every(
+    (share, end) => shareBelow(end - WORTH_MOVING) <= share && shareBelow(end + WORTH_MOVING) >= share,
+  );
 }
 
 export interface SavedKnots {
@@ -131,6 +141,7 @@ export class Knots implements SavedKnots {
 
   private hasDrifted(past: Past, series: number, range: Range): boolean {
     this.schedule(past, series, range);
+    if (this.#settings.knots === 'adaptive' && stillFits(past, series, this.#settings, range)) return false;
     const [low, high] = rangeFrom(past, series, this.#settings);
     if (range[0] === range[1]) return low < high;
     if (this.#settings.knots === 'fixed') return true;

@@ -1,5 +1,6 @@
-import { saturate } from '../numbers.js';
+import { clamp, saturate } from '../numbers.js';
 import { CarryOver, type SavedCarryOver } from './carry-over.js';
+import { Regrets, type SavedRegrets } from './regrets.js';
 
 /** The weight of the latest row in a member's error, and in a much quicker average of it. */
 const SLOW_STEP = 0.01;
@@ -14,25 +15,36 @@ const PRIOR_ROWS = 3;
 const LEAST_WEIGHT = 1e-4;
 /** When the target's range shrinks by more than this factor, the errors start afresh. */
 const LARGEST_FALL = 30;
-const LARGEST_ERROR = 1e100;
+/** A member's weight by regret fades once its error is this many times the least. */
+const CONTENDER = 3;
+const LARGEST_ERROR = 1e50;
+// What follows the members' forecasts of a row: their blend, their mixture by regret, and the error then last known.
+const [BLENDED, MIXED, CARRIED, EXTRAS] = [0, 1, 2, 3];
 
 export interface SavedBlend {
   errors: number[];
   quick: number[];
   unit: number;
   carry: SavedCarryOver;
+  regrets: SavedRegrets;
   forecasts: Float64Array;
 }
 
-/** Weighs forecasters by their recent errors at one step of the horizon: each by (least error / own error)^10. */
+/**
+ * Weighs forecasters at one step of the horizon: half by (least error / own error)^10, which turns quickly, and half by
+ * their regrets, which finds the mixtures that beat any one of them.
+ */
 export class Blend {
-  /** For each row still to be scored: the members' forecasts, their blend, and the error then last known. */
+  /** For each row still to be scored: the members' forecasts, and the extras. */
   readonly forecasts: Float64Array;
   private errors: number[];
   private quick: number[];
   /** Errors are kept in this unit, so that their squares neither overflow nor vanish. */
   private unit = 0;
   private readonly carry = new CarryOver();
+  private readonly regrets: Regrets;
+  /** The half of the latest weights that went by regret, scaled to sum to 1. */
+  private readonly mixture: number[];
 
   constructor(
     private readonly members: number,
@@ -41,7 +53,9 @@ export class Blend {
   ) {
     this.errors = Array<number>(members).fill(0);
     this.quick = Array<number>(members).fill(0);
-    this.forecasts = new Float64Array((members + 2) * ahead).fill(NaN);
+    this.regrets = new Regrets(members);
+    this.mixture = Array<number>(members).fill(0);
+    this.forecasts = new Float64Array((members + EXTRAS) * ahead).fill(NaN);
   }
 
   errorOf(member: number): number {
@@ -50,14 +64,18 @@ export class Blend {
 
   /** Where the members' forecasts of a row go in `forecasts`. */
   slot(row: number): number {
-    return (row % this.ahead) * (this.members + 2);
+    return (row % this.ahead) * (this.members + EXTRAS);
   }
 
-  /** Notes the blended forecast of a row, and returns what to add to it for the latest error. */
+  /** Notes the blend of a row's forecasts by the latest weights, and returns what to add to it for the latest error. */
   correct(row: number, blended: number): number {
-    const at = this.slot(row) + this.members;
-    this.forecasts[at] = blended;
-    this.forecasts[at + 1] = this.carry.latest;
+    const { forecasts, members, mixture } = this;
+    const at = this.slot(row);
+    let mixed = 0;
+    for (let i = 0; i < members; i++) mixed += mixture[i] * forecasts[at + i];
+    forecasts[at + members + BLENDED] = blended;
+    forecasts[at + members + MIXED] = saturate(mixed);
+    forecasts[at + members + CARRIED] = this.carry.latest;
     return saturate(this.carry.expected * this.unit);
   }
 
@@ -75,23 +93,29 @@ export class Blend {
     let best = Infinity;
     let least = Infinity;
     let sum = 0;
-    for (let i = 0; i < members; i++) {
-      const error = Math.min(Math.abs(actual - forecasts[at + i]) / unit, LARGEST_ERROR);
-      forecasts[at + i] = error * error;
-      best = Math.min(best, error * error);
-      least = Math.min(least, errors[i]);
-      sum += error * error;
+    // Each forecast gives way to its error.
+    for (let i = 0; i <= members + MIXED; i++) {
+      forecasts[at + i] = clamp((actual - forecasts[at + i]) / unit, -LARGEST_ERROR, LARGEST_ERROR);
     }
-    this.carry.add((actual - forecasts[at + members]) / unit, forecasts[at + members + 1], Math.sqrt(least));
+    for (let i = 0; i < members; i++) {
+      const loss = forecasts[at + i] * forecasts[at + i];
+      if (loss < best) best = loss;
+      if (errors[i] < least) least = errors[i];
+      sum += loss;
+    }
+    this.carry.add(forecasts[at + members + BLENDED], forecasts[at + members + CARRIED], Math.sqrt(least));
     if (least === 0 && Math.max(...errors) === 0) {
       errors.fill((PRIOR_ROWS * SLOW_STEP * sum) / members);
       quick.fill(sum / members);
     }
     const damping = least > 0 && best > MOST_SURPRISE * least ? (MOST_SURPRISE * least) / best : 1;
+    const mixed = forecasts[at + members + MIXED];
     for (let i = 0; i < members; i++) {
-      const loss = damping * forecasts[at + i];
+      const error = forecasts[at + i];
+      const loss = damping * error * error;
       quick[i] += QUICK_STEP * (loss - quick[i]);
       errors[i] = Math.min(errors[i] + SLOW_STEP * (loss - errors[i]), MOST_LAG * quick[i]);
+      this.regrets.add(i, damping * mixed * (mixed - error));
     }
   }
 
@@ -105,7 +129,8 @@ export class Blend {
     this.errors = this.errors.map((error) => factor * factor * error);
     this.quick = this.quick.map((error) => factor * factor * error);
     this.carry.rescale(factor);
-    for (let at = members + 1; at < forecasts.length; at += members + 2) forecasts[at] *= factor;
+    this.regrets.rescale(factor);
+    for (let at = members + CARRIED; at < forecasts.length; at += members + EXTRAS) forecasts[at] *= factor;
   }
 
   /** After a lasting jump, the errors so far say nothing about those to come. */
@@ -116,30 +141,38 @@ export class Blend {
 
   /** Weights that sum to 1, over the members from `first`. With no errors to go by, that one has them all. */
   weights(first: number): number[] {
-    const { errors, members } = this;
+    const { errors, members, mixture, regrets } = this;
     let least = Infinity;
-    for (let i = first; i < members; i++) least = Math.min(least, errors[i]);
+    for (let i = first; i < members; i++) if (errors[i] < least) least = errors[i];
     const weights = Array<number>(members);
     let total = 0;
+    let mixtureTotal = 0;
     for (let i = 0; i < members; i++) {
       const out = i < first || (i > first && errors[first] === 0);
       const ratio = out ? 0 : errors[i] > least ? least / errors[i] : 1;
       const square = ratio * ratio;
       const weight = square * square * square * square * square;
       total += weights[i] = weight < LEAST_WEIGHT ? 0 : weight;
+      const gate = CONTENDER * ratio >= 1 ? 1 : CONTENDER ** 4 * square * square;
+      mixtureTotal += mixture[i] = gate < LEAST_WEIGHT ? 0 : gate * regrets.weightOf(i);
     }
-    for (let i = 0; i < members; i++) weights[i] /= total;
+    const mixes = mixtureTotal > 0 && mixtureTotal < Infinity;
+    for (let i = 0; i < members; i++) {
+      mixture[i] = mixes ? mixture[i] / mixtureTotal : weights[i] / total;
+      weights[i] = (weights[i] / total + mixture[i]) / 2;
+    }
     return weights;
   }
 
   save(): SavedBlend {
-    const { errors, quick, unit, carry, forecasts } = this;
-    return { errors, quick, unit, carry, forecasts };
+    const { errors, quick, unit, carry, regrets, forecasts } = this;
+    return { errors, quick, unit, carry, regrets, forecasts };
   }
 
-  restore({ errors, quick, unit, carry, forecasts }: SavedBlend): void {
+  restore({ errors, quick, unit, carry, regrets, forecasts }: SavedBlend): void {
     Object.assign(this, { errors, quick, unit });
     Object.assign(this.carry, carry);
+    Object.assign(this.regrets, regrets);
     this.forecasts.set(forecasts);
   }
 }

@@ -3,7 +3,7 @@ import { clamp } from '../numbers.js';
 /** The weight of the latest row in the errors' autocorrelation. */
 const STEP = 0.01;
 /** An autocorrelation counts for half when it is this many standard errors from zero. */
-const DOUBT = 2;
+const DOUBT = 2.5;
 /** Errors are cut off at this many times the usual one, so that no single row decides. */
 const LARGEST = 3;
 

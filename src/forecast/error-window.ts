@@ -17,22 +17,24 @@ export class ErrorWindow {
 
   add(size: number): void {
     const { ring, sorted, capacity } = this;
-    let hole = this.count;
+    const held = this.count;
+    let hole = held;
     if (hole < capacity) ring[this.count++] = size;
     else {
-      hole = this.placeOf(ring[this.oldest]);
+      hole = this.placeOf(ring[this.oldest], held);
       ring[this.oldest] = size;
       this.oldest = this.oldest + 1 === capacity ? 0 : this.oldest + 1;
     }
-    const last = this.count - 1;
-    for (; hole > 0 && sorted[hole - 1] > size; hole--) sorted[hole] = sorted[hole - 1];
-    for (; hole < last && sorted[hole + 1] < size; hole++) sorted[hole] = sorted[hole + 1];
-    sorted[hole] = size;
+    const place = this.placeOf(size, held);
+    if (place <= hole) sorted.copyWithin(place + 1, place, hole);
+    else sorted.copyWithin(hole, hole + 1, place);
+    sorted[place <= hole ? place : place - 1] = size;
   }
 
-  private placeOf(size: number): number {
+  /** How many of the first `length` sorted errors are smaller. */
+  private placeOf(size: number, length: number): number {
     let low = 0;
-    for (let high = this.count - 1; low < high;) {
+    for (let high = length; low < high;) {
       const middle = (low + high) >> 1;
       if (this.sorted[middle] < size) low = middle + 1;
       else high = middle;

@@ -36,7 +36,7 @@ export function explain(forecast: Forecast, step = 0): Explanation | null {
     members.push({ name: 'last value', weight: issue.weights[0], value: issue.last });
   }
   issue.fits.forEach((fit, i) => {
-    const { frames, at } = issue.cursors[issue.members[i].memory];
+    const { frames, at } = issue.cursors[issue.members[i].expander];
     const weight = issue.weights[i + 1];
     const { layout } = frames.columns;
     const free = fit.predict(frames, at + issue.ahead);

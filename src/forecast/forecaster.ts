@@ -12,7 +12,8 @@ import { Head, type Moment, type SavedHead } from './head.js';
 import type { ForecasterPlan } from './slants-options.js';
 
 interface Memory {
-  expander: Expander;
+  /** Which of the expanders it reads. */
+  expander: number;
   moments: Moments;
   learner: Learner;
 }
@@ -20,7 +21,8 @@ interface Memory {
 export interface SavedForecaster {
   lagger: SavedLagger;
   history: SavedHistory;
-  memories: { expander: SavedExpander; moments: SavedMoments; learner: SavedLearner }[];
+  expanders: SavedExpander[];
+  memories: { moments: SavedMoments; learner: SavedLearner }[];
   heads: SavedHead[];
 }
 
@@ -28,6 +30,7 @@ export interface SavedForecaster {
 export class Forecaster {
   readonly lagger: Lagger;
   private readonly history: History;
+  private readonly expanders: Expander[];
   private readonly memories: Memory[];
   private readonly heads: Head[] = [];
 
@@ -37,13 +40,14 @@ export class Forecaster {
     private readonly key?: string,
   ) {
     this.lagger = new Lagger(plan.lagger, saved?.lagger, key);
-    const [{ spline }] = plan.memories;
+    const [spline] = plan.splines;
     this.history = new History(spline.history + this.lagger.layout.reach, spline.guard);
-    this.memories = plan.memories.map(({ spline, stats, tuning, ridges }) => {
+    this.expanders = plan.splines.map((settings) => new Expander(settings, plan.blueprint));
+    this.memories = plan.memories.map(({ expander, stats, tuning, ridges }) => {
       const moments = new Moments(stats);
       const learner = new Learner(plan.solver, moments, ridges);
       if (tuning) learner.tune(tuning);
-      return { expander: new Expander(spline, plan.blueprint), moments, learner };
+      return { expander, moments, learner };
     });
     if (saved) this.restore(saved);
   }
@@ -54,37 +58,45 @@ export class Forecaster {
   }
 
   advance(window: Window): Forecast[] {
-    const { history, heads, memories } = this;
+    const { history, heads } = this;
     const { targets } = window.layout;
     if (history.count === window.layout.reach)
-      requireKnownRanges(this.plan.lagger.operator, this.plan.memories[0].spline, window.layout.series);
+      requireKnownRanges(this.plan.lagger.operator, this.plan.splines[0], window.layout.series);
     const past = history.push(window, 0, this.lagger.warnings);
     while (heads.length < targets.length) heads.push(new Head(this.plan.head, targets[heads.length]));
     this.guessMissing(past);
 
     const before: Cursor[] = [];
     const after: Expansion[] = [];
-    let refitted = false;
-    for (const { expander, moments, learner } of memories) {
+    for (const expander of this.expanders) {
       const expansion = expander.push(history, past);
       if (!expansion) continue;
-      moments.add(expansion);
-      learner.update(expansion, past);
-      refitted ||= learner.refitted;
       const seen = onOldKnots(expansion);
       if (seen) before.push(seen);
       after.push(expansion);
     }
+    const refitted = after.length > 0 && this.learn(after, past);
 
     const moment: Moment = { window, history, past, before, after, learn: after[0]?.learn ?? false, key: this.key };
     const records: Forecast[] = [];
     for (let target = 0; target < heads.length; target++) {
       const head = heads[target];
-      const persistence = past.excess(targets[target]) > 0 ? memories[0].expander.persistence(targets[target]) : 0;
+      const persistence = past.excess(targets[target]) > 0 ? this.expanders[0].persistence(targets[target]) : 0;
       const fits = refitted ? this.fitsOf(target) : null;
       records.push(head.finish(moment, head.predicted(moment), fits, persistence));
     }
     return records;
+  }
+
+  /** Returns whether any memory was refitted. */
+  private learn(expansions: Expansion[], past: Moment['past']): boolean {
+    let refitted = false;
+    for (const { expander, moments, learner } of this.memories) {
+      moments.add(expansions[expander]);
+      learner.update(expansions[expander], past);
+      refitted ||= learner.refitted;
+    }
+    return refitted;
   }
 
   /** A missing or wild target's best stand-in, as an input of later rows, is its forecast. */
@@ -108,8 +120,8 @@ export class Forecaster {
     return {
       lagger: this.lagger.save(),
       history: this.history.save(),
-      memories: this.memories.map(({ expander, moments, learner }) => ({
-        expander: expander.save(),
+      expanders: this.expanders.map((expander) => expander.save()),
+      memories: this.memories.map(({ moments, learner }) => ({
         moments: moments.save(),
         learner: learner.save(),
       })),
@@ -120,11 +132,11 @@ export class Forecaster {
   private restore(saved: SavedForecaster): void {
     const { layout } = this.lagger;
     this.history.restore(saved.history);
+    this.expanders.forEach((expander, i) => expander.restore(saved.expanders[i], layout));
     this.memories.forEach(({ expander, moments, learner }, memory) => {
       const parts = saved.memories[memory];
-      expander.restore(parts.expander, layout);
-      moments.restore(parts.moments, expander.design);
-      learner.restore(parts.learner, expander.design);
+      moments.restore(parts.moments, this.expanders[expander].design);
+      learner.restore(parts.learner, this.expanders[expander].design);
     });
     saved.heads.forEach((savedHead, target) => {
       this.heads.push(new Head(this.plan.head, layout.targets[target]));

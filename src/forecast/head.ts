@@ -42,7 +42,7 @@ export interface Moment {
   window: Window;
   history: History;
   past: Past;
-  /** Each memory's view of the row, on the knots from before it and after it. Empty during the warm-up. */
+  /** Each expander's view of the row, on the knots from before it and after it. Empty during the warm-up. */
   before: readonly Cursor[];
   after: readonly Cursor[];
   /** Whether the row is fit to judge forecasts by. */
@@ -103,8 +103,8 @@ export class Head {
     for (let step = 0; step < plan.horizon && !past.layout.instant; step++) {
       const issue = this.issue(step, past.count + step + 1, after, step + 1);
       if (!issue) break;
-      next.push(issue);
-      record.next.push(scorer.issue(past.count, step, issue.value));
+      next[step] = issue;
+      record.next[step] = scorer.issue(past.count, step, issue.value);
     }
     this.pending = next[0] ?? null;
     this.expected = this.pending?.value ?? NaN;
@@ -146,7 +146,7 @@ export class Head {
     let lowest = last;
     let highest = last;
     for (let i = 0; i < fits.length; i++) {
-      const cursor = cursors[members[i].memory];
+      const cursor = cursors[members[i].expander];
       const forecast = clamp(fits[i].predict(cursor.frames, cursor.at + ahead), floor, ceiling);
       forecasts[at + i + 1] = forecast;
       value += weights[i + 1] * forecast;

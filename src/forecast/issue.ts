@@ -5,7 +5,7 @@ import type { Fit } from '../solver/fit.js';
 export interface Member {
   name: string;
   /** Which of the cursors it reads. */
-  memory: number;
+  expander: number;
 }
 
 /** A forecast and all that went into it, by reference. It never changes, so it can be explained at any later time. */
@@ -28,7 +28,7 @@ export interface Issue {
   ceiling: number;
 }
 
-const LONE_MEMBER: readonly Member[] = [{ name: 'splines', memory: 0 }];
+const LONE_MEMBER: readonly Member[] = [{ name: 'splines', expander: 0 }];
 const LONE_WEIGHTS = [0, 1];
 
 /** The forecast of a single fit. */

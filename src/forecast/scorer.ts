@@ -35,6 +35,11 @@ const ROUNDING = 1e-13;
 /** Warm-up errors that are kept, so that there are intervals until the model has errors of its own. */
 const WARM_UP_ERRORS = 10;
 
+/** Makes plain objects, but unlike `{}` with room for all of a record's fields, which is a good part of a row's cost. */
+const Blank = Object.assign(function () {}, { prototype: Object.prototype }) as unknown as new () => Forecast & {
+  [ORIGIN]?: unknown;
+};
+
 export interface SavedScorer {
   mse: number;
   scored: number;
@@ -74,7 +79,8 @@ export class Scorer {
     if (this.horizon > 1) this.scoreLaterSteps(past.count, wild ? NaN : actual);
 
     const bounded = !Number.isNaN(predicted + radius);
-    const record = { index: window.index } as Forecast & { [ORIGIN]?: unknown };
+    const record = new Blank();
+    record.index = window.index;
     if (window.time !== undefined) record.time = window.time;
     if (key !== undefined) record.key = key;
     record.actual = Number.isNaN(actual) ? null : actual;

@@ -24,6 +24,7 @@ import {
   solverSettings,
 } from '../solver/solver-options.js';
 import type { HeadPlan } from './head.js';
+import type { Member } from './issue.js';
 import { SCORE_OPTIONS, type ScoreOptions, scoreSettings } from './scorer.js';
 
 export interface SlantsOptions<T = unknown>
@@ -45,9 +46,10 @@ export const SLANTS_OPTIONS = [
   ...SCORE_OPTIONS,
 ] as const;
 
-/** One set of knots and moments, and the models that are fitted on it. */
+/** One set of moments, and the models that are fitted on it. */
 export interface MemoryPlan {
-  spline: SplineSettings;
+  /** Which of the plan's `splines` it is built on. Memories with the same history share their knots. */
+  expander: number;
   stats: StatsSettings;
   tuning: ChannelSettings | null;
   ridges: readonly Ridge[];
@@ -57,6 +59,7 @@ export interface MemoryPlan {
 export interface ForecasterPlan {
   lagger: LaggerPlan;
   blueprint: Blueprint;
+  splines: SplineSettings[];
   memories: MemoryPlan[];
   solver: SolverSettings;
   head: HeadPlan;
@@ -64,14 +67,15 @@ export interface ForecasterPlan {
   settings: object;
 }
 
-/** No one memory suits all feeds: all rows, about the last 500, and about the last 100. */
+/** No one memory suits all feeds: all rows, about the last 500, and about the last 100, too few to tune λ on. */
 const MEMORIES: { forgetting: number; ridges: Ridge[]; tuned: boolean }[] = [
   { forgetting: 1, ridges: ['all'], tuned: true },
   { forgetting: 0.998, ridges: ['all'], tuned: true },
-  { forgetting: 0.99, ridges: ['own'], tuned: true },
+  { forgetting: 0.99, ridges: ['own'], tuned: false },
 ];
 /** New knots need the rows of only this many memories: older ones have under 2% of the weight. */
 const MEMORIES_KEPT = 4;
+const SPLINES_NAME = 'splines';
 const RIDGE_NAMES = { all: 'linear', own: 'own lags' };
 const PAPER = { knots: 'fixed', guard: false, penalty: 'plain', refitEvery: 1 } as const;
 
@@ -80,6 +84,11 @@ export interface Variant {
   keyField?: string;
   /** One untuned fit on one memory, where only the selection of terms matters. */
   selectOnly?: boolean;
+}
+
+function membersOf({ expander, stats, ridges }: MemoryPlan): Member[] {
+  const kinds = [SPLINES_NAME, ...ridges.map((ridge) => RIDGE_NAMES[ridge])];
+  return kinds.map((kind) => ({ name: stats.stepSize ? kind : `${kind}, forgetting ${stats.forgetting}`, expander }));
 }
 
 export function forecasterPlan(reader: OptionReader<SlantsOptions>, variant: Variant = {}): ForecasterPlan {
@@ -111,24 +120,23 @@ export function forecasterPlan(reader: OptionReader<SlantsOptions>, variant: Var
   const blended = method === 'auto' && !variant.selectOnly;
   const chosen = !blended || given.forgetting !== undefined || stats.stepSize !== undefined;
   const ridges: Ridge[] = blended ? ['all', 'own'] : [];
-  const memories = (chosen ? [{ forgetting: stats.forgetting, ridges, tuned: !variant.selectOnly }] : MEMORIES).map(
-    ({ forgetting, ridges, tuned }): MemoryPlan => {
-      const needed = Math.max(spline.warmup, Math.round(MEMORIES_KEPT / (1 - forgetting)));
-      const history = Math.min(spline.history, needed);
-      return { spline: { ...spline, history }, stats: { ...stats, forgetting }, tuning: tuned ? tuning : null, ridges };
-    },
-  );
-  const members = memories.flatMap(({ stats: { forgetting }, ridges }, memory) =>
-    ['splines', ...ridges.map((ridge) => RIDGE_NAMES[ridge])].map((kind) => ({
-      name: stats.stepSize ? kind : `${kind}, forgetting ${forgetting}`,
-      memory,
-    })),
-  );
-  const sparse = memories.map((_, memory) => members.findIndex((member) => member.memory === memory));
+  const kinds = chosen ? [{ forgetting: stats.forgetting, ridges, tuned: !variant.selectOnly }] : MEMORIES;
+  const historyOf = ({ forgetting }: { forgetting: number }): number =>
+    Math.min(spline.history, Math.max(spline.warmup, Math.round(MEMORIES_KEPT / (1 - forgetting))));
+  const histories = [...new Set(kinds.map(historyOf))];
+  const memories = kinds.map((kind): MemoryPlan => ({
+    expander: histories.indexOf(historyOf(kind)),
+    stats: { ...stats, forgetting: kind.forgetting },
+    tuning: kind.tuned ? tuning : null,
+    ridges: kind.ridges,
+  }));
+  const members = memories.flatMap(membersOf);
+  const sparse = members.flatMap(({ name }, member) => (name.startsWith(SPLINES_NAME) ? [member] : []));
   const time = given.time === undefined ? undefined : String(given.time);
   return {
     lagger: { operator, window, time, keyField: variant.keyField, admit },
     blueprint: { window, grid, horizon },
+    splines: histories.map((history) => ({ ...spline, history })),
     memories,
     solver,
     head: { members, sparse, blended, horizon, forgetting: stats.forgetting, score },

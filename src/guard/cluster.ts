@@ -1,4 +1,4 @@
-import { clamp, quantile, type Range } from '../numbers.js';
+import { clamp, countWithin, quantile, type Range } from '../numbers.js';
 import { withExplainedSpikes } from './coincidence.js';
 import type { Past } from './past.js';
 
@@ -13,7 +13,9 @@ const SHIFT_HOLDS = 4;
 const LARGEST_HABIT = 1e4;
 
 /** Widens a range to every value that can be reached from it by short hops. */
-function grow(values: Float64Array, [low, high]: Range, leastHop: number): Range {
+function grow(values: Float64Array, range: Range, leastHop: number): Range {
+  let low = range[0];
+  let high = range[1];
   for (let grew = true; grew;) {
     grew = false;
     for (let i = values.length - 1; i >= 0; i--) {
@@ -55,7 +57,7 @@ function habitualStep(values: Float64Array, longestLag: number): number {
 /** The range of a series' values that belong with `seed`. The rest are strays, or come from before a lasting jump. */
 export function clusterAround(past: Past, series: number, values: Float64Array, seed: Range): Range {
   const near = grow(values, seed, 0);
-  if (values.every((value) => value >= near[0] && value <= near[1])) return near;
+  if (countWithin(values, near[0], near[1]) === values.length) return near;
   const usual = grow(values, near, 1.5 * habitualStep(values, past.layout.reach));
   return grow(values, withExplainedSpikes(past, series, usual), 0);
 }

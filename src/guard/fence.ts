@@ -1,4 +1,4 @@
-import type { Range } from '../numbers.js';
+import { countWithin, type Range } from '../numbers.js';
 import { clusterAround, REACH } from './cluster.js';
 import type { Past } from './past.js';
 
@@ -84,6 +84,7 @@ export class Fence implements SavedFence {
     const skipped = Math.floor(trim * (latest.length + 1));
     const seed: Range = [latest[skipped], latest[latest.length - 1 - skipped]];
     [this.low, this.high] = clusterAround(past, series, values, seed);
-    return values.some((value) => (value >= low && value <= high) !== (value >= this.low && value <= this.high));
+    const inBoth = countWithin(values, Math.max(low, this.low), Math.min(high, this.high));
+    return countWithin(values, low, high) > inBoth || countWithin(values, this.low, this.high) > inBoth;
   }
 }

@@ -78,7 +78,15 @@ export class History {
 
   past(): Past {
     const { tape } = this;
-    return new Past(this.layout, tape.data, (tape.end - 1) * tape.width, tape.length, this.count, this.bounds);
+    return new Past(
+      this.layout,
+      tape.data,
+      (tape.end - 1) * tape.width,
+      tape.width,
+      tape.length,
+      this.count,
+      this.bounds,
+    );
   }
 
   /** Offers a stand-in for a series' missing or wild value in the latest row. */
@@ -101,7 +109,7 @@ export class History {
     const { reach, targets } = past.layout;
     if (back + reach >= past.length || (this.unscored.size > 0 && this.unscored.has(this.count - 1 - back)))
       return false;
-    for (const target of targets) if (!Number.isNaN(past.trusted(target, back))) return true;
+    for (let i = 0; i < targets.length; i++) if (!Number.isNaN(past.trusted(targets[i], back))) return true;
     return false;
   }
 

@@ -11,6 +11,7 @@ export class Past {
     readonly layout: Layout,
     private readonly data: Float64Array,
     private readonly at: number,
+    private readonly width: number,
     /** Rows that can be read back. */
     readonly length: number,
     /** Rows ever seen. */
@@ -20,7 +21,7 @@ export class Past {
   ) {}
 
   raw(series: number, back: number): number {
-    return this.data[this.at - back * this.layout.series.length + series];
+    return this.data[this.at - back * this.width + series];
   }
 
   /** NaN if the value is missing or wild. */
@@ -52,11 +53,13 @@ export class Past {
 
   /** A series' values in the latest `rows` rows, oldest first, with none missing. */
   column(series: number, rows: number, read: 'raw' | 'trusted'): Float64Array {
+    const { data, at, width } = this;
     const values = new Float64Array(Math.min(rows, this.length));
+    const low = read === 'raw' ? -Infinity : this.low(series);
+    const high = read === 'raw' ? Infinity : this.high(series);
     let count = 0;
-    for (let back = values.length - 1; back >= 0; back--) {
-      const value = read === 'raw' ? this.raw(series, back) : this.trusted(series, back);
-      if (!Number.isNaN(value)) values[count++] = value;
+    for (let i = at + series - (values.length - 1) * width; i <= at + series; i += width) {
+      if (data[i] >= low && data[i] <= high) values[count++] = data[i];
     }
     return values.subarray(0, count);
   }

@@ -94,15 +94,20 @@ export class Moments {
 
   private addRow(frames: Frames, at: number, weight: number, weightedY: number, productsAt: number): void {
     const { starts, index, value, features } = frames;
-    const { slots, width, featureAt } = frames.columns;
+    const { stretches, width } = frames.columns;
     const { splines, products } = this;
-    for (let s = 0; s < slots.length; s++) {
-      const { feature, lag, column } = slots[s];
-      const cell = (at - lag) * features + feature;
-      const shift = column - (at - lag) * width - featureAt[feature];
-      for (let entry = starts[cell], end = starts[cell + 1]; entry < end; entry++) {
-        splines[index[entry] + shift] += weight * value[entry];
-        products[index[entry] + shift + productsAt] += weightedY * value[entry];
+    for (let s = 0; s < stretches.length; s++) {
+      const { nearest, farthest, columns } = stretches[s];
+      const origin = (at - farthest) * width;
+      for (
+        let entry = starts[(at - farthest) * features], end = starts[(at - nearest + 1) * features];
+        entry < end;
+        entry++
+      ) {
+        const column = columns[(index[entry] - origin) | 0];
+        if (column < 0) continue;
+        splines[column] += weight * value[entry];
+        products[(column + productsAt) | 0] += weightedY * value[entry];
       }
     }
   }
@@ -132,6 +137,13 @@ export class Moments {
     if (this.shifted) this.shifted.lines(step, out);
     else out.fill(0);
     this.plain?.addLinesTo(step, out);
+  }
+
+  /** Writes to `out` the lower triangle of Σ w (one line) (another), over a step's terms. */
+  gram(step: number, out: Float64Array): void {
+    if (this.shifted) this.shifted.gram(step, out);
+    else out.fill(0);
+    this.plain?.addGramTo(step, out);
   }
 
   save(): SavedMoments {

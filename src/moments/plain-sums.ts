@@ -80,6 +80,25 @@ export class PlainSums {
     }
   }
 
+  /** Adds the lower triangle of ξᵀAξ for a step's terms to `out`. */
+  addGramTo(step: number, out: Float64Array): void {
+    const { sums, rowAt } = this;
+    const { steps, shapes } = this.columns;
+    const slots = steps[step];
+    for (let g = 0; g < slots.length; g++) {
+      for (let h = 0; h <= g; h++) {
+        const later = slots[g].column >= slots[h].column ? slots[g] : slots[h];
+        const earlier = later === slots[g] ? slots[h] : slots[g];
+        const rowLine = shapes[later.feature].line;
+        const { line } = shapes[earlier.feature];
+        for (let i = 0; i < later.size; i++) {
+          out[g * slots.length + h] +=
+            rowLine[i] * dot(line, 0, sums, rowAt[later.column + i] + earlier.column, earlier.size);
+        }
+      }
+    }
+  }
+
   /** Adds ξᵀA to `out`: for each of a step's terms, a row with its line against every spline of the step. */
   addLinesTo(step: number, out: Float64Array): void {
     const { sums, rowAt } = this;

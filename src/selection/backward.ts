@@ -10,11 +10,13 @@ const RIDGE = 1e-8;
  */
 const LEAST_NOISE = 0.03;
 
+type Vector = Float64Array | number[];
+
 /** A least-squares fit from which columns can be taken out. */
 class Regression {
   /** The inverse of the remaining columns' covariance, by their first numbers. */
-  private readonly inverse: number[][];
-  private readonly beta: number[];
+  private readonly inverse: Float64Array[];
+  private readonly beta: Float64Array;
   mse: number;
 
   constructor(columns: Float64Array[], target: Float64Array) {
@@ -27,9 +29,12 @@ class Regression {
         covariance.set(i, j, i === j ? value + RIDGE * (1 + value) : value).set(j, i, covariance.get(i, j));
       }
     });
-    const products = columns.map((column) => dot(column, 0, target, 0, n) / n);
-    this.inverse = new CholeskyDecomposition(covariance).solve(Matrix.eye(columns.length)).to2DArray();
-    this.beta = this.inverse.map((row) => dot(row, 0, products, 0, row.length));
+    const products = Float64Array.from(columns, (column) => dot(column, 0, target, 0, n) / n);
+    this.inverse = new CholeskyDecomposition(covariance)
+      .solve(Matrix.eye(columns.length))
+      .to2DArray()
+      .map((row) => Float64Array.from(row));
+    this.beta = Float64Array.from(this.inverse, (row) => dot(row, 0, products, 0, row.length));
     this.mse = Math.max(0, dot(target, 0, target, 0, n) / n - dot(this.beta, 0, products, 0, products.length));
   }
 
@@ -46,8 +51,8 @@ class Regression {
 }
 
 /** Takes a column out of a fit, in place, and returns how much the error grows. */
-function eliminate(inverse: number[][], beta: number[], column: number): number {
-  const pivotRow = [...inverse[column]];
+function eliminate(inverse: Vector[], beta: Vector, column: number): number {
+  const pivotRow = inverse[column].slice();
   const [pivot, coefficient] = [pivotRow[column], beta[column]];
   if (!(pivot > 0)) return 0;
   inverse.forEach((row, i) => {

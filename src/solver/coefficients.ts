@@ -45,17 +45,24 @@ export class Coefficients implements SavedCoefficients {
     return this.curved.length === 0 && this.slopes.every((slope) => slope === 0);
   }
 
+  /** ξᵀ(B - A curves): what the curves leave for the lines to explain. It is in the problem's first work vector. */
+  goalOfLines(problem: Problem, response: Response): Float64Array {
+    const goal = problem.work[0];
+    goal.set(response.lines);
+    for (const h of this.curved) problem.subtractFromLines(h, this.curves, goal);
+    return goal;
+  }
+
   /** The mean squared error on the learned rows: var(y) - 2 βᵀB + βᵀAβ. */
   trainingError(problem: Problem, response: Response): number {
     const { slopes, curves, curved } = this;
-    const { terms, length, termAt, slots } = problem;
+    const { terms, termAt, slots } = problem;
     let error = response.variance;
-    for (let g = 0; g < terms; g++) {
-      if (slopes[g] === 0) continue;
-      const { gram, splines } = problem.lines;
-      let sum = dot(gram, g * terms, slopes, 0, terms) - 2 * response.lines[g];
-      for (const h of curved) sum += 2 * dot(splines, g * length + termAt[h], curves, termAt[h], slots[h].size);
-      error += slopes[g] * sum;
+    if (slopes.some((slope) => slope !== 0)) {
+      const goal = this.goalOfLines(problem, response);
+      for (let g = 0; g < terms; g++) {
+        if (slopes[g] !== 0) error += slopes[g] * (dot(problem.lines.gram, g * terms, slopes, 0, terms) - 2 * goal[g]);
+      }
     }
     for (const g of curved) {
       error -= 2 * dot(response.splines, termAt[g], curves, termAt[g], slots[g].size);

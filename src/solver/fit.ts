@@ -130,7 +130,7 @@ export class Fit {
 
 /** Takes a fit out of a solver's coefficients. */
 export function fitOf(problem: Problem, target: number, beta: Coefficients, lambda: number, tau: number | null): Fit {
-  const { step, termAt, length } = problem;
+  const { step, termAt } = problem;
   const { mean } = problem.response(target);
   const data: FitData = {
     step,
@@ -154,8 +154,7 @@ export function fitOf(problem: Problem, target: number, beta: Coefficients, lamb
   for (const g of beta.curved) {
     const { size } = problem.slots[g];
     const slope = beta.slopes[g];
-    const shared =
-      slope && 2 * slope * dot(problem.lines.splines, g * length + termAt[g], beta.curves, termAt[g], size);
+    const shared = slope && 2 * slope * problem.alongOwnLine(g, beta.curves);
     addTerm(
       g,
       dot(problem.means, termAt[g], beta.curves, termAt[g], size),

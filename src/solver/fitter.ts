@@ -21,6 +21,8 @@ const PLAIN_START = 0.5;
 /** σ and the adaptive weights come from the fit before, so a fit from nothing is made this many times. */
 const COLD_ROUNDS = 3;
 const MOST_RESCUES = 4;
+/** The outer channels try only the curves that the middle one has found. */
+const MIDDLE_FIRST = [1, 0, 2];
 
 export interface SavedFitter {
   betas: SavedCoefficients[];
@@ -28,6 +30,7 @@ export interface SavedFitter {
   channels: SavedChannels | null;
   predictionError: number;
   tauSquared: number;
+  noiseVariance: number;
 }
 
 /** The group lasso for one target at one step of the horizon: warm-started, and with channels, tuned. */
@@ -86,8 +89,10 @@ export class Fitter {
     }
     const noise = this.noise(problem, response);
     let rescues = response.variance > LEAST_VARIANCE ? MOST_RESCUES : 0;
-    let lambdas: number[];
-    do lambdas = this.betas.map((_, channel) => this.solve(problem, response, channel, noise, survey));
+    const lambdas: number[] = [];
+    do
+      for (const channel of channels ? MIDDLE_FIRST : [0])
+        lambdas[channel] = this.solve(problem, response, channel, noise, survey);
     while (rescues-- > 0 && this.betas.every((beta) => beta.isEmpty) && channels?.lower());
     const tau = settings.penalty === 'plain' ? Math.sqrt(this.tauSquared) : null;
     this.fits = this.betas.map((beta, channel) => fitOf(problem, target, beta, lambdas[channel], tau));
@@ -134,9 +139,11 @@ export class Fitter {
     const start =
       given === null ? noise * (penalty === 'plain' ? PLAIN_START : 1) : given / problem.design.unit(this.target);
     const lambda = Math.min((start || 0) * (this.channels?.multiple(channel) ?? 1), Number.MAX_VALUE);
+    const middle = this.betas[this.betas.length >> 1];
+    const offered = beta !== middle ? middle.curved : survey ? problem.slots.keys() : [];
     if (response.variance <= LEAST_VARIANCE ** 2) beta.set(Coefficients.zero(problem.design));
     else if (penalty === 'smooth')
-      solveSmooth(problem, response, beta, { lambda, noise, sweeps: iterations, tolerance, survey });
+      solveSmooth(problem, response, beta, { lambda, noise, sweeps: iterations, tolerance, offered });
     else
       this.tauSquared = solveEm(problem, response, beta, {
         lambda,
@@ -148,8 +155,8 @@ export class Fitter {
   }
 
   save(): SavedFitter {
-    const { betas, fits, channels, predictionError, tauSquared } = this;
-    return { betas, fits: fits.map((fit) => fit.data), channels, predictionError, tauSquared };
+    const { betas, fits, channels, predictionError, tauSquared, noiseVariance } = this;
+    return { betas, fits: fits.map((fit) => fit.data), channels, predictionError, tauSquared, noiseVariance };
   }
 
   /** `tune` must have been called first if the saved fitter had channels. */
@@ -159,5 +166,6 @@ export class Fitter {
     if (this.channels) Object.assign(this.channels, saved.channels);
     this.predictionError = saved.predictionError;
     this.tauSquared = saved.tauSquared;
+    this.noiseVariance = saved.noiseVariance;
   }
 }

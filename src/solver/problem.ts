@@ -2,7 +2,7 @@ import type { Slot } from '../basis/columns.js';
 import type { Design } from '../basis/design.js';
 import type { Shape } from '../basis/shape.js';
 import type { Moments } from '../moments/moments.js';
-import { dot } from '../numbers.js';
+import { addScaled, dot, stridedDot } from '../numbers.js';
 import { Cholesky } from './cholesky.js';
 import { releaseScratch, scratch } from './scratch.js';
 
@@ -20,10 +20,8 @@ export interface Response {
   lines: Float64Array;
 }
 
-/** The terms' straight lines against the splines and against each other. */
+/** The terms' straight lines against each other. */
 export interface LineMoments {
-  /** ξᵀA: a row for each term. */
-  splines: Float64Array;
   /** ξᵀAξ. */
   gram: Float64Array;
   /** Each line's standard deviation; 0 for a constant input. */
@@ -52,6 +50,7 @@ export class Problem {
   private readonly factors: (Cholesky | null)[] = [];
   private readonly responses: Response[] = [];
   private lineMoments: LineMoments | undefined;
+  private rawLines: Float64Array | undefined;
   private square: Cholesky | undefined;
 
   constructor(
@@ -115,21 +114,57 @@ export class Problem {
   }
 
   private buildLines(): LineMoments {
-    const { terms, length, termAt, means, lineMeans, share } = this;
-    const [splines, gram, spread] = [scratch(terms * length), scratch(terms * terms), scratch(terms)];
-    this.moments.lines(this.step, splines);
+    const { terms, lineMeans, share } = this;
+    const gram = scratch(terms * terms);
+    const spread = scratch(terms);
+    this.moments.gram(this.step, gram);
     for (let g = 0; g < terms; g++) {
-      const row = g * length;
       const mean = lineMeans[g];
-      for (let i = 0; i < length; i++) splines[row + i] = share * splines[row + i] - mean * means[i];
-      for (let h = 0; h <= g; h++) {
-        const { line, size } = this.shape(h);
-        gram[g * terms + h] = gram[h * terms + g] = dot(line, 0, splines, row + termAt[h], size);
-      }
+      for (let h = 0; h <= g; h++)
+        gram[g * terms + h] = gram[h * terms + g] = share * gram[g * terms + h] - mean * lineMeans[h];
       const variance = gram[g * terms + g];
       spread[g] = variance > CONSTANT * (1 + mean * mean) ? Math.sqrt(variance) : 0;
     }
-    return { splines, gram, spread };
+    return { gram, spread };
+  }
+
+  /** ξᵀA before centring and scaling, which are cheaper to do to its products: a row for each term. */
+  private get lineSums(): Float64Array {
+    if (!this.rawLines) this.moments.lines(this.step, (this.rawLines = scratch(this.terms * this.length)));
+    return this.rawLines;
+  }
+
+  /** Subtracts from `out`, for every term g, ξ_gᵀ A_gh β_h. */
+  subtractFromLines(h: number, beta: Float64Array, out: Float64Array): void {
+    const { lineSums, length, lineMeans, share } = this;
+    const at = this.termAt[h];
+    const { size } = this.slots[h];
+    const mean = dot(this.means, at, beta, at, size);
+    for (let g = 0; g < this.terms; g++)
+      out[g] -= share * dot(lineSums, g * length + at, beta, at, size) - lineMeans[g] * mean;
+  }
+
+  /** Subtracts from the start of `out` the sum over terms h of A_gh ξ_h times its slope. */
+  subtractLines(g: number, slopes: Float64Array, out: Float64Array): void {
+    const { lineSums, length, lineMeans, share } = this;
+    const at = this.termAt[g];
+    const { size } = this.slots[g];
+    let mean = 0;
+    for (let h = 0; h < this.terms; h++) {
+      if (slopes[h] === 0) continue;
+      addScaled(out, 0, -share * slopes[h], lineSums, h * length + at, size);
+      mean += slopes[h] * lineMeans[h];
+    }
+    addScaled(out, 0, mean, this.means, at, size);
+  }
+
+  /** ξ_gᵀ A_gg β_g: how far a term's curve goes along its own line. */
+  alongOwnLine(g: number, beta: Float64Array): number {
+    const { line, size } = this.shape(g);
+    const block = this.block(g, g);
+    let sum = 0;
+    for (let i = 0; i < size; i++) sum += line[i] * dot(block, i * size, beta, this.termAt[g], size);
+    return sum;
   }
 
   /** A_gh, for g ≤ h: a row for each spline of g. */
@@ -137,7 +172,8 @@ export class Problem {
     let block = this.blocks.get(g * this.terms + h);
     if (!block) {
       const { slots, termAt, means, share } = this;
-      const [rows, columns] = [slots[g].size, slots[h].size];
+      const rows = slots[g].size;
+      const columns = slots[h].size;
       block = scratch(rows * columns);
       this.moments.block(slots[g], slots[h], block);
       for (let i = 0; i < rows; i++) {
@@ -161,11 +197,7 @@ export class Problem {
       return;
     }
     const block = this.block(h, g);
-    for (let i = 0; i < rows; i++) {
-      let sum = 0;
-      for (let j = 0; j < columns; j++) sum += block[j * rows + i] * beta[from + j];
-      out[at + i] -= sum;
-    }
+    for (let i = 0; i < rows; i++) out[at + i] -= stridedDot(beta, from, block, i, rows, columns);
   }
 
   /** β_gᵀ A_gh β_h, for g ≤ h. */

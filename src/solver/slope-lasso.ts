@@ -60,7 +60,9 @@ export class SlopeLasso {
     for (let i = 0; i < active.length; i++) {
       if (best[i] * signs[i] > 0) continue;
       const reached = slopes[active[i]] / (slopes[active[i]] - best[i]) || 0;
-      if (reached <= share) [share, leaving] = [reached, i];
+      if (!(reached <= share)) continue;
+      share = reached;
+      leaving = i;
     }
     for (let i = 0; i < active.length; i++) slopes[active[i]] += share * (best[i] - slopes[active[i]]);
     if (leaving < 0) return true;
@@ -83,7 +85,9 @@ export class SlopeLasso {
     for (let g = 0; g < terms; g++) {
       if (slopes[g] !== 0 || lines.spread[g] === 0) continue;
       const excess = Math.abs(residual[g]) / lines.spread[g] - penalties[g];
-      if (excess > largest) [largest, entering] = [excess, g];
+      if (!(excess > largest)) continue;
+      largest = excess;
+      entering = g;
     }
     return entering >= 0 && !active.includes(entering) && this.enter(entering, Math.sign(residual[entering]));
   }

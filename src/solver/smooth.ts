@@ -1,4 +1,4 @@
-import { addScaled, dot } from '../numbers.js';
+import { dot } from '../numbers.js';
 import type { Coefficients } from './coefficients.js';
 import type { Problem, Response } from './problem.js';
 import { SlopeLasso } from './slope-lasso.js';
@@ -19,8 +19,8 @@ export interface SmoothJob {
   sweeps: number;
   /** Stop when no curve moves by more than this many noise units. */
   tolerance: number;
-  /** Whether to try a curve for every term, or only where there is one. */
-  survey: boolean;
+  /** The terms to try for a curve, beside those that have one. */
+  offered: Iterable<number>;
 }
 
 /**
@@ -39,38 +39,21 @@ export function solveSmooth(problem: Problem, response: Response, beta: Coeffici
   }
 
   const lasso = new SlopeLasso(problem, beta.slopes, penalties);
-  lasso.solve(goalOfLines(problem, response, beta));
+  lasso.solve(beta.goalOfLines(problem, response));
   for (let sweep = 0; sweep < job.sweeps; sweep++) {
-    const terms = job.survey && sweep === 0 ? byCurveFirst(problem, beta) : [...beta.curved];
+    const terms = [...beta.curved];
+    // Present curves go first, so that new ones are judged on what those leave over.
+    if (sweep === 0) for (const g of job.offered) if (!beta.curved.includes(g)) terms.push(g);
     let moved = 0;
     for (const g of terms) moved = Math.max(moved, solveCurve(problem, response, beta, g, prices[g]));
-    if (moved > 0) lasso.solve(goalOfLines(problem, response, beta));
+    if (moved > 0) lasso.solve(beta.goalOfLines(problem, response));
     if (moved <= job.tolerance * job.noise) break;
   }
 }
 
-/** Present curves go first, so that new ones are judged on what those leave over. */
-function byCurveFirst({ terms }: Problem, { curved, curveSizes }: Coefficients): number[] {
-  const order = [...curved];
-  for (let g = 0; g < terms; g++) if (curveSizes[g] === 0 && !curved.includes(g)) order.push(g);
-  return order;
-}
-
-/** ξᵀ(B - A curves): what the curves leave for the lines to explain. */
-function goalOfLines(problem: Problem, response: Response, { curves, curved }: Coefficients): Float64Array {
-  const { terms, length, termAt, slots, lines } = problem;
-  const goal = problem.work[0];
-  goal.set(response.lines);
-  for (const h of curved) {
-    for (let g = 0; g < terms; g++)
-      goal[g] -= dot(lines.splines, g * length + termAt[h], curves, termAt[h], slots[h].size);
-  }
-  return goal;
-}
-
 /** Solves one term's curve with all else held. Returns about how far it moved. */
 function solveCurve(problem: Problem, response: Response, beta: Coefficients, g: number, price: number): number {
-  const { terms, length, termAt, lines, work } = problem;
+  const { termAt, lines, work } = problem;
   const { size, line } = problem.shape(g);
   const at = termAt[g];
   const smoother = size > 2 && lines.spread[g] > 0 ? problem.smoother(g) : null;
@@ -80,8 +63,7 @@ function solveCurve(problem: Problem, response: Response, beta: Coefficients, g:
   if (smoother) {
     // u = B_g - Σ A_gh β_h, over all but this curve
     for (let j = 0; j < size; j++) s[j] = response.splines[at + j];
-    for (let h = 0; h < terms; h++)
-      if (beta.slopes[h] !== 0) addScaled(s, 0, -beta.slopes[h], lines.splines, h * length + at, size);
+    problem.subtractLines(g, beta.slopes, s);
     for (const h of beta.curved) if (h !== g) problem.subtractProduct(g, h, beta.curves, s, 0);
     const lineSize = dot(line, 0, s, 0, size) / lines.spread[g];
     slope = lineSize / lines.spread[g];

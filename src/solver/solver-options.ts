@@ -5,9 +5,9 @@ export interface SolverOptions {
   lambda?: number;
   /** `'smooth'`, the default, makes each term zero, a line or a curve. `'plain'` is the paper's group lasso. */
   penalty?: 'smooth' | 'plain';
-  /** The most sweeps (6), or EM steps with the plain penalty (20), in one refit. */
+  /** The most sweeps (4), or EM steps with the plain penalty (20), in one refit. */
   iterations?: number;
-  /** A refit stops once a step is this small: in units of σ/√n (0.1), or of the target's range with the plain penalty (1e-6). */
+  /** A refit stops once a step is this small: in units of σ/√n (0.2), or of the target's range with the plain penalty (1e-6). */
   tolerance?: number;
   /** Refit after every n-th learned row. By default, whenever the data has changed by a few percent. */
   refitEvery?: number;
@@ -42,9 +42,9 @@ export function solverSettings(
   return {
     penalty,
     lambda: reader.number('lambda', 'a finite number of 0 or more', (lambda) => lambda >= 0) ?? null,
-    iterations: reader.whole('iterations', 1) ?? (penalty === 'plain' ? 20 : 6),
+    iterations: reader.whole('iterations', 1) ?? (penalty === 'plain' ? 20 : 4),
     tolerance:
-      reader.number('tolerance', 'a finite number of 0 or more', (t) => t >= 0) ?? (penalty === 'plain' ? 1e-6 : 0.1),
+      reader.number('tolerance', 'a finite number of 0 or more', (t) => t >= 0) ?? (penalty === 'plain' ? 1e-6 : 0.2),
     refitEvery: reader.whole('refitEvery', 1) ?? defaults.refitEvery ?? null,
   };
 }

@@ -1,0 +1,63 @@
+import type { Weights } from '../moments/weights.js';
+
+/** By default a refit waits until this share of the total weight is new, and for this many rows. */
+const TURNOVER = 0.03;
+const LASSO_ROWS = 20;
+/** The ridge regressions cost far less than the lasso, and gain more from being fresh. */
+const RIDGE_ROWS = 10;
+/** A young model waits only until it has grown by this share. */
+const YOUNG_GROWTH = 0.15;
+/** Every term is tried for a curve once in this many rows, and at every refit before there are as many. */
+const SURVEY_ROWS = 100;
+
+/** What to refit: the ridge regressions, the lasso as well, or that with every term tried for a curve. */
+export type Due = 'ridges' | 'lasso' | 'survey';
+
+export interface SavedCadence {
+  sinceRidges: number;
+  sinceLasso: number;
+  sinceSurvey: number;
+  turnover: number;
+}
+
+/** Decides when to refit. It counts learned rows, never time. */
+export class Cadence implements SavedCadence {
+  sinceRidges = 0;
+  sinceLasso = 0;
+  sinceSurvey = 0;
+  /** The weights' turnover at the latest refit. */
+  turnover = 0;
+  readonly #every: number | null;
+  readonly #hasRidges: boolean;
+
+  constructor(every: number | null, hasRidges: boolean) {
+    this.#every = every;
+    this.#hasRidges = hasRidges;
+  }
+
+  /** Takes a row, and says what is due after it. */
+  next(weights: Weights, learned: boolean, forced: boolean): Due | null {
+    if (learned) {
+      this.sinceRidges++;
+      this.sinceLasso++;
+      this.sinceSurvey++;
+    }
+    const due = forced ? 'survey' : learned ? this.due(weights) : null;
+    if (!due) return null;
+    this.sinceRidges = 0;
+    this.turnover = weights.turnover;
+    if (due !== 'ridges') this.sinceLasso = 0;
+    if (due === 'survey') this.sinceSurvey = 0;
+    return due;
+  }
+
+  private due({ rows, turnover }: Weights): Due | null {
+    if (this.#every !== null) return rows % this.#every === 0 ? 'survey' : null;
+    if (turnover - this.turnover < TURNOVER) return null;
+    const young = YOUNG_GROWTH * rows;
+    if (this.sinceLasso >= Math.min(LASSO_ROWS, young)) {
+      return this.sinceSurvey >= SURVEY_ROWS || rows < SURVEY_ROWS ? 'survey' : 'lasso';
+    }
+    return this.#hasRidges && this.sinceRidges >= RIDGE_ROWS ? 'ridges' : null;
+  }
+}
