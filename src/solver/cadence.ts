@@ -1,10 +1,9 @@
 import type { Weights } from '../moments/weights.js';
 
 /** By default a refit waits until this share of the total weight is new, and for this many rows. */
-const TURNOVER = 0.03;
-const LASSO_ROWS = 20;
+const LASSO = { turnover: 0.06, rows: 20 };
 /** The ridge regressions cost far less than the lasso, and gain more from being fresh. */
-const RIDGE_ROWS = 10;
+const RIDGES = { turnover: 0.02, rows: 10 };
 /** A young model waits only until it has grown by this share. */
 const YOUNG_GROWTH = 0.15;
 /** Every term is tried for a curve once in this many rows, and at every refit before there are as many. */
@@ -17,7 +16,8 @@ export interface SavedCadence {
   sinceRidges: number;
   sinceLasso: number;
   sinceSurvey: number;
-  turnover: number;
+  ridgesAt: number;
+  lassoAt: number;
 }
 
 /** Decides when to refit. It counts learned rows, never time. */
@@ -25,8 +25,9 @@ export class Cadence implements SavedCadence {
   sinceRidges = 0;
   sinceLasso = 0;
   sinceSurvey = 0;
-  /** The weights' turnover at the latest refit. */
-  turnover = 0;
+  /** The weights' turnover at the latest refit of each kind. */
+  ridgesAt = 0;
+  lassoAt = 0;
   readonly #every: number | null;
   readonly #hasRidges: boolean;
 
@@ -45,19 +46,20 @@ export class Cadence implements SavedCadence {
     const due = forced ? 'survey' : learned ? this.due(weights) : null;
     if (!due) return null;
     this.sinceRidges = 0;
-    this.turnover = weights.turnover;
-    if (due !== 'ridges') this.sinceLasso = 0;
+    this.ridgesAt = weights.turnover;
+    if (due === 'ridges') return due;
+    this.sinceLasso = 0;
+    this.lassoAt = weights.turnover;
     if (due === 'survey') this.sinceSurvey = 0;
     return due;
   }
 
   private due({ rows, turnover }: Weights): Due | null {
     if (this.#every !== null) return rows % this.#every === 0 ? 'survey' : null;
-    if (turnover - this.turnover < TURNOVER) return null;
-    const young = YOUNG_GROWTH * rows;
-    if (this.sinceLasso >= Math.min(LASSO_ROWS, young)) {
+    if (turnover - this.lassoAt >= LASSO.turnover && this.sinceLasso >= Math.min(LASSO.rows, YOUNG_GROWTH * rows)) {
       return this.sinceSurvey >= SURVEY_ROWS || rows < SURVEY_ROWS ? 'survey' : 'lasso';
     }
-    return this.#hasRidges && this.sinceRidges >= RIDGE_ROWS ? 'ridges' : null;
+    const stale = turnover - this.ridgesAt >= RIDGES.turnover && this.sinceRidges >= RIDGES.rows;
+    return stale && this.#hasRidges ? 'ridges' : null;
   }
 }
