@@ -146,6 +146,7 @@ export class Blend {
     for (let i = first; i < members; i++) if (errors[i] < least) least = errors[i];
     const weights = Array<number>(members);
     let total = 0;
+    let regretTotal = 0;
     let mixtureTotal = 0;
     for (let i = 0; i < members; i++) {
       const out = i < first || (i > first && errors[first] === 0);
@@ -154,12 +155,16 @@ export class Blend {
       const weight = square * square * square * square * square;
       total += weights[i] = weight < LEAST_WEIGHT ? 0 : weight;
       const gate = CONTENDER * ratio >= 1 ? 1 : CONTENDER ** 4 * square * square;
+      regretTotal += regrets.weightOf(i);
       mixtureTotal += mixture[i] = gate < LEAST_WEIGHT ? 0 : gate * regrets.weightOf(i);
     }
-    const mixes = mixtureTotal > 0 && mixtureTotal < Infinity;
+    // What the gate took away goes by error instead.
+    const share = regretTotal > 1 / Number.MAX_VALUE && regretTotal < Infinity ? 1 / regretTotal : 0;
+    const rest = share > 0 ? Math.max(0, 1 - share * mixtureTotal) : 1;
     for (let i = 0; i < members; i++) {
-      mixture[i] = mixes ? mixture[i] / mixtureTotal : weights[i] / total;
-      weights[i] = (weights[i] / total + mixture[i]) / 2;
+      weights[i] /= total;
+      mixture[i] = (share > 0 ? share * mixture[i] : 0) + rest * weights[i];
+      weights[i] = (weights[i] + mixture[i]) / 2;
     }
     return weights;
   }

@@ -65,6 +65,7 @@ export class Forecaster {
     const past = history.push(window, 0, this.lagger.warnings);
     while (heads.length < targets.length) heads.push(new Head(this.plan.head, targets[heads.length]));
     this.guessMissing(past);
+    if (history.followsRecord && heads.some((head) => head.overreacted(past))) history.passOver();
 
     const before: Cursor[] = [];
     const after: Expansion[] = [];

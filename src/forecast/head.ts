@@ -14,6 +14,8 @@ import { type SavedScorer, Scorer, type ScoreSettings } from './scorer.js';
 
 /** A shorter memory's fit is the one shown only if its error is under this share of a longer memory's. */
 const LEAD = 0.9;
+/** In robust standard deviations. */
+const OVERREACTION = 8;
 
 export interface HeadPlan {
   members: readonly Member[];
@@ -79,6 +81,16 @@ export class Head {
   /** The forecast of the latest row, from what came before it. */
   predicted({ past, before }: Pick<Moment, 'past' | 'before'>): Issue | null {
     return this.pending ?? this.issue(0, past.count, before, 0);
+  }
+
+  /**
+   * Whether the latest row's forecast went far out and the target didn't follow. After a record input that marks it as
+   * a stray, which was too small for the fence and would bend the end of its curve.
+   */
+  overreacted(past: Past): boolean {
+    const [actual, usual] = [past.trusted(this.series, 0), this.fits[0]?.[0].usual];
+    const error = Math.abs(actual - this.expected);
+    return error > OVERREACTION * this.scorer.scale && error > Math.abs(actual - usual);
   }
 
   /** Scores the row, takes the fits that it brought (by step and member) if any, and forecasts the rows to come. */

@@ -65,6 +65,11 @@ export class Scorer {
     this.issued = new Float64Array(2 * horizon * (horizon - 1)).fill(NaN);
   }
 
+  /** The robust standard deviation of the one-step errors. */
+  get scale(): number {
+    return this.steps[0].scale;
+  }
+
   /** The row's record, with `next` still to fill. `issue` is its forecast, if there was one. */
   record(window: Window, past: Past, series: number, issue: Issue | null, model: Model, key?: string): Forecast {
     const actual = past.raw(series, 0);

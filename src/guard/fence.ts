@@ -10,6 +10,9 @@ const LONGEST_REVIEW_GAP = 1024;
 /** The middle half of this many latest values says where the series is now. */
 const SEED_ROWS = 20;
 
+/** A value that widens the fence by this share of its width sets a record. */
+const RECORD = 0.1;
+
 /** What a value did to its series' fence. */
 export type Verdict = 'inside' | 'widened' | 'wild' | 'redrawn' | 'jumped';
 
@@ -21,6 +24,7 @@ export interface SavedFence {
   falseAlarms: number;
   age: number;
   reviewAt: number;
+  sinceRecord: number;
 }
 
 /** The range of one series' trusted values. Whatever lies outside it counts as missing. */
@@ -35,6 +39,8 @@ export class Fence implements SavedFence {
   reviewAt = FIRST_REVIEW;
   /** Runs of wild values that came to nothing, with the older ones fading. */
   falseAlarms = 0;
+  /** Values since the latest record. */
+  sinceRecord = Infinity;
 
   /** Takes a series' latest value, which `rows` has too. */
   see(value: number, rows: { past(): Past }, series: number): Verdict {
@@ -59,6 +65,7 @@ export class Fence implements SavedFence {
 
   private place(value: number): Verdict {
     const { low, high } = this;
+    this.sinceRecord++;
     const inside = value >= low && value <= high;
     if (!inside && Math.max(low - value, value - high) > REACH * (high - low)) {
       this.run++;
@@ -68,6 +75,7 @@ export class Fence implements SavedFence {
     if (this.run > 0) this.falseAlarms++;
     this.run = 0;
     if (inside) return 'inside';
+    if (Math.max(low - value, value - high) > RECORD * (high - low)) this.sinceRecord = 0;
     this.low = Math.min(low, value);
     this.high = Math.max(high, value);
     return 'widened';

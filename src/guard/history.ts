@@ -27,7 +27,7 @@ export class History {
   private bounds: readonly number[] = [];
   /** By row: the model's own forecasts of the targets that were missing or wild, to stand in for them as inputs. */
   private guesses = new Map<number, number[]>();
-  /** Rows known only as lags of later ones. */
+  /** Rows that serve only as lags of later ones. */
   private unscored = new Set<number>();
   private layout!: Layout;
 
@@ -87,6 +87,21 @@ export class History {
       this.count,
       this.bounds,
     );
+  }
+
+  /** Whether one of the latest row's lagged inputs set a record for its series. */
+  get followsRecord(): boolean {
+    const { fences, layout } = this;
+    for (let series = 0; series < fences.length; series++) {
+      const { sinceRecord } = fences[series];
+      if (sinceRecord > 0 && sinceRecord <= layout.reach) return true;
+    }
+    return false;
+  }
+
+  /** Keeps the latest row from being learned, now and in any rebuild. */
+  passOver(): void {
+    this.unscored.add(this.count - 1);
   }
 
   /** Offers a stand-in for a series' missing or wild value in the latest row. */

@@ -243,3 +243,15 @@ describe('degenerate series', () => {
     expect(records.at(-1)).toMatchObject({ index: 99, predicted: null, mse: null, anomaly: false, next: [] });
   });
 });
+
+describe('faults too small for the fence', () => {
+  it.each([5, -6.5])('an input of %d that the target ignores does not bend its curve', (value) => {
+    const records = run((_, t) => t === 700 && { x1: value });
+    expect(ratio(records, 720, 1200)).toBeLessThan(1.1);
+  });
+
+  it('a target that shrinks a thousandfold, while its inputs stay, is learned again', () => {
+    const records = run((row, t) => t >= 400 && { x2: row.x2 / 1000 });
+    expect(ratio(records, 1250) * 1e6).toBeLessThan(2);
+  });
+});

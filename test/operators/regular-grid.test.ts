@@ -218,8 +218,6 @@ describe('regularGrid faults', () => {
     { maxGap: 1e9 },
     { time: 3 },
   ])('refuses %j when it is built', (option) =>
-    expect(() => regularGrid({ time: 't', every: 10, ...option })).toThrow(
-      `regularGrid: ${Object.keys(option)[0]} `,
-    ),
+    expect(() => regularGrid({ time: 't', every: 10, ...option })).toThrow(`regularGrid: ${Object.keys(option)[0]} `),
   );
 });

@@ -23,7 +23,8 @@ function learn(rows, options) {
   const given = { target: 'a', splines: 4, warmup: 12, forgetting: 1, ...options };
   const { targets, ...rest } = given.stepSize ? { ...given, forgetting: undefined } : given;
   const plan = forecasterPlan(new OptionReader('slants', rest, SLANTS_OPTIONS), { targets });
-  const [{ spline, stats }] = plan.memories;
+  const [{ stats }] = plan.memories;
+  const [spline] = plan.splines;
   const lagger = new Lagger(plan.lagger);
   const history = new History(spline.history + lagger.layout.reach, spline.guard);
   const expander = new Expander(spline, plan.blueprint);
@@ -95,6 +96,14 @@ function errorOf({ moments, held, stats }) {
       }),
     );
     lines = Math.max(lines, distance(scaled(running), scaled(fromBlocks)));
+    const gram = new Float64Array(slots.length ** 2).fill(NaN);
+    moments.gram(step, gram);
+    slots.forEach((_, g) =>
+      slots.slice(0, g + 1).forEach((b, h) => {
+        const expected = sum([...shapes[b.feature].line].map((x, j) => x * fromBlocks[g * length + termAt[h] + j]));
+        lines = Math.max(lines, distance(scaled([gram[g * slots.length + h]]), scaled([expected])));
+      }),
+    );
   });
   const vectors = Math.max(
     distance(scaled(moments.splines), splines),
