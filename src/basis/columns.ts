@@ -52,6 +52,8 @@ export class Columns {
   readonly steps: Slot[][];
   /** Where each of the layout's terms starts in one step's coefficients, and their total last. */
   readonly termAt: number[] = [0];
+  /** For each term, whether the one before it is the same feature one lag nearer. */
+  readonly follows: boolean[] = [];
   /** The longest lag of a slot, and the largest difference between two lags of one step. */
   readonly depth: number;
   readonly spread: number;
@@ -87,7 +89,10 @@ export class Columns {
       this.count += slot.size;
       this.slots.push(slot);
     }
-    terms.forEach(({ feature }, term) => this.termAt.push(this.termAt[term] + this.shapes[feature].size));
+    terms.forEach(({ feature, lag }, term) => {
+      this.termAt.push(this.termAt[term] + this.shapes[feature].size);
+      this.follows.push(term > 0 && terms[term - 1].feature === feature && terms[term - 1].lag === lag - 1);
+    });
     this.stretches = stretchesOf(this);
     this.middle = grid.splines === 1 ? 0 : 0.5;
     this.depth = this.slots.at(-1)?.lag ?? 0;

@@ -62,6 +62,10 @@ export class Blend {
     return this.errors[member];
   }
 
+  contends(member: number): boolean {
+    return this.errors.every((error) => this.errors[member] <= CONTENDER * error);
+  }
+
   /** Where the members' forecasts of a row go in `forecasts`. */
   slot(row: number): number {
     return (row % this.ahead) * (this.members + EXTRAS);

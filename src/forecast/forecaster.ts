@@ -43,9 +43,12 @@ export class Forecaster {
     const [spline] = plan.splines;
     this.history = new History(spline.history + this.lagger.layout.reach, spline.guard);
     this.expanders = plan.splines.map((settings) => new Expander(settings, plan.blueprint));
-    this.memories = plan.memories.map(({ expander, stats, tuning, ridges }) => {
+    this.memories = plan.memories.map(({ expander, stats, tuning, ridges }, memory) => {
       const moments = new Moments(stats);
-      const learner = new Learner(plan.solver, moments, ridges);
+      // A memory's ridge regressions follow its sparse fit among the members.
+      const members = ridges.map((_, i) => plan.head.sparse[memory] + 1 + i);
+      const ridgesMatter = (): boolean => this.heads.some((head) => members.some((member) => head.contends(member)));
+      const learner = new Learner(plan.solver, moments, ridges, ridgesMatter);
       if (tuning) learner.tune(tuning);
       return { expander, moments, learner };
     });

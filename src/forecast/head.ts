@@ -111,16 +111,21 @@ export class Head {
 
     const record = scorer.record(window, past, series, predicted, this.model, moment.key);
     if (fits && !warm) scorer.endWarmUp();
-    const next: Issue[] = [];
-    for (let step = 0; step < plan.horizon && !past.layout.instant; step++) {
-      const issue = this.issue(step, past.count + step + 1, after, step + 1);
-      if (!issue) break;
-      next[step] = issue;
-      record.next[step] = scorer.issue(past.count, step, issue.value);
+    const first = past.layout.instant ? null : this.issue(0, past.count + 1, after, 1);
+    const next = first ? [first] : [];
+    if (first) record.next = [scorer.issue(past.count, 0, first.value)];
+    for (let step = 1; first && step < plan.horizon; step++) {
+      next.push(this.issue(step, past.count + step + 1, after, step + 1) as Issue);
+      record.next.push(scorer.issue(past.count, step, next[step].value));
     }
-    this.pending = next[0] ?? null;
-    this.expected = this.pending?.value ?? NaN;
+    this.pending = first;
+    this.expected = first?.value ?? NaN;
     return withBackstory(record, { predicted, next, past, series, confirmer: this.confirmer });
+  }
+
+  /** Whether a member is good enough at some step to have a say in the blend. */
+  contends(member: number): boolean {
+    return this.blends.some((blend) => blend.contends(member + 1));
   }
 
   private chooseLeader(): number {

@@ -31,19 +31,43 @@ export interface Issue {
 const LONE_MEMBER: readonly Member[] = [{ name: 'splines', expander: 0 }];
 const LONE_WEIGHTS = [0, 1];
 
-/** The forecast of a single fit. */
-export function loneIssue(fits: readonly Fit[], cursor: Cursor, ahead: number): Issue {
-  const value = fits[0].predict(cursor.frames, cursor.at + ahead);
-  return {
-    value,
-    correction: 0,
-    weights: LONE_WEIGHTS,
-    members: LONE_MEMBER,
-    fits,
-    cursors: [cursor],
-    ahead,
-    last: NaN,
-    floor: -Infinity,
-    ceiling: Infinity,
-  };
+/** The forecast of a single fit. One is made for each row, so all that they share is in getters. */
+export class LoneIssue implements Issue {
+  readonly value: number;
+
+  constructor(
+    readonly fits: readonly Fit[],
+    private readonly cursor: Cursor,
+    readonly ahead: number,
+  ) {
+    this.value = fits[0].predict(cursor.frames, cursor.at + ahead);
+  }
+
+  get cursors(): Cursor[] {
+    return [this.cursor];
+  }
+
+  get correction(): number {
+    return 0;
+  }
+
+  get weights(): number[] {
+    return LONE_WEIGHTS;
+  }
+
+  get members(): readonly Member[] {
+    return LONE_MEMBER;
+  }
+
+  get last(): number {
+    return NaN;
+  }
+
+  get floor(): number {
+    return -Infinity;
+  }
+
+  get ceiling(): number {
+    return Infinity;
+  }
 }

@@ -5,7 +5,7 @@ import type { Window } from '../rows/lagger.js';
 import { Confirmer, type SavedConfirmer } from '../selection/confirmer.js';
 import type { Fit } from '../solver/fit.js';
 import { withBackstory } from './backstory.js';
-import { type Issue, loneIssue } from './issue.js';
+import { type Issue, LoneIssue } from './issue.js';
 import { type SavedScorer, Scorer, type ScoreSettings } from './scorer.js';
 
 export interface SavedLoneHead {
@@ -41,7 +41,7 @@ export class LoneHead {
     const series = window.layout.targets[0];
     const predicted = this.pendingFor === expansion.serial && this.pending ? this.pending : predict(expansion, before);
     const record = scorer.record(window, past, series, predicted, after[0].model);
-    this.pending = window.layout.instant ? null : loneIssue(after, expansion, 1);
+    this.pending = window.layout.instant ? null : new LoneIssue(after, expansion, 1);
     this.pendingFor = expansion.serial + 1;
     if (this.pending) record.next = [scorer.issue(past.count, 0, this.pending.value)];
     return withBackstory(record, { predicted, next: this.pending ? [this.pending] : [], past, series, confirmer });
@@ -54,5 +54,5 @@ export class LoneHead {
 
 function predict(expansion: Expansion, before: readonly Fit[] | undefined): Issue | null {
   const seen = onOldKnots(expansion);
-  return seen && before?.[0].design.serial === seen.design.serial ? loneIssue(before, seen, 0) : null;
+  return seen && before?.[0].design.serial === seen.design.serial ? new LoneIssue(before, seen, 0) : null;
 }

@@ -10,11 +10,6 @@ interface EdgeRow {
   values: number[];
 }
 
-/** For each slot, whether the one before it in the list is the same feature one lag nearer. */
-function followers(slots: Slot[]): boolean[] {
-  return slots.map((slot, h) => h > 0 && slots[h - 1].feature === slot.feature && slots[h - 1].lag === slot.lag - 1);
-}
-
 function edgeRow(edge: Edge, slots: Slot[]): EdgeRow {
   const { starts, index, value, features } = edge.frames;
   const { width, featureAt, termAt } = edge.frames.columns;
@@ -66,11 +61,10 @@ function rollOn(out: Float64Array, from: number, to: number, behind: number, gai
 
 /** Writes to `out`, for each of a step's terms, a row with its line against every spline of the step. */
 export function rollLines(view: ShiftedView, step: number, out: Float64Array): void {
-  const { steps, termAt } = view.columns;
+  const { steps, termAt, follows } = view.columns;
   const slots = steps[step];
   const length = termAt[slots.length];
   const rows = view.edges.map((edge) => edgeRow(edge, slots));
-  const follows = followers(slots);
   for (let g = 0; g < slots.length; g++) {
     const at = g * length;
     for (let h = 0; h < slots.length;) {
@@ -106,9 +100,9 @@ function startGram(view: ShiftedView, near: Slot, far: Slot): number {
 
 /** Writes to `out` the lower triangle of a step's lines against each other. */
 export function rollGram(view: ShiftedView, step: number, out: Float64Array): void {
-  const slots = view.columns.steps[step];
+  const { steps, follows } = view.columns;
+  const slots = steps[step];
   const { length } = slots;
-  const follows = followers(slots);
   const edgeLines = view.edges.map(({ frames: { line, features }, at }) =>
     slots.map(({ feature, lag }) => (lag > 0 ? line[(at - lag + 1) * features + feature] : 0)),
   );

@@ -108,8 +108,8 @@ export class ShiftedSums {
   }
 
   dropFaded(totalWeight: number): void {
-    const faded = (edge: Edge): boolean => Math.abs(edge.weight) < NEGLIGIBLE * totalWeight;
-    if (this.edges.length > 0 && faded(this.edges[0])) this.edges = this.edges.filter((edge) => !faded(edge));
+    const { edges } = this;
+    while (edges.length > 0 && Math.abs(edges[0].weight) < NEGLIGIBLE * totalWeight) edges.shift();
   }
 
   private allEdges(): Edge[] {

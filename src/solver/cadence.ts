@@ -29,11 +29,11 @@ export class Cadence implements SavedCadence {
   ridgesAt = 0;
   lassoAt = 0;
   readonly #every: number | null;
-  readonly #hasRidges: boolean;
+  readonly #ridgesMatter: () => boolean;
 
-  constructor(every: number | null, hasRidges: boolean) {
+  constructor(every: number | null, ridgesMatter: () => boolean) {
     this.#every = every;
-    this.#hasRidges = hasRidges;
+    this.#ridgesMatter = ridgesMatter;
   }
 
   /** Takes a row, and says what is due after it. */
@@ -60,6 +60,6 @@ export class Cadence implements SavedCadence {
       return this.sinceSurvey >= SURVEY_ROWS || rows < SURVEY_ROWS ? 'survey' : 'lasso';
     }
     const stale = turnover - this.ridgesAt >= RIDGES.turnover && this.sinceRidges >= RIDGES.rows;
-    return stale && this.#hasRidges ? 'ridges' : null;
+    return stale && this.#ridgesMatter() ? 'ridges' : null;
   }
 }

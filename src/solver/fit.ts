@@ -27,7 +27,7 @@ export class Fit {
   private readonly intercept: number;
   /** Each term's cell, counted from the first cell of the row that is forecast. */
   private readonly cells: number[] = [];
-  private built: Model | undefined;
+  private built: Model | null = null;
 
   constructor(
     readonly design: Design,
@@ -129,7 +129,13 @@ export class Fit {
 }
 
 /** Takes a fit out of a solver's coefficients. */
-export function fitOf(problem: Problem, target: number, beta: Coefficients, lambda: number, tau: number | null): Fit {
+export function fitOf(
+  problem: Problem,
+  target: number,
+  beta: Pick<Coefficients, 'slopes' | 'curves' | 'curved'>,
+  lambda: number,
+  tau: number | null,
+): Fit {
   const { step, termAt } = problem;
   const { mean } = problem.response(target);
   const data: FitData = {

@@ -34,8 +34,10 @@ export class Learner {
     private readonly settings: SolverSettings,
     private readonly moments: Moments,
     private readonly ridges: readonly Ridge[] = [],
+    /** Whether the ridge regressions are worth refitting between the lasso's refits. */
+    ridgesMatter: () => boolean = () => false,
   ) {
-    this.cadence = new Cadence(settings.refitEvery, ridges.length > 0);
+    this.cadence = new Cadence(settings.refitEvery, ridgesMatter);
   }
 
   /** From now on, tunes λ with three channels. */

@@ -49,9 +49,9 @@ export class Problem {
   private readonly blocks = new Map<number, Float64Array>();
   private readonly factors: (Cholesky | null)[] = [];
   private readonly responses: Response[] = [];
-  private lineMoments: LineMoments | undefined;
-  private rawLines: Float64Array | undefined;
-  private square: Cholesky | undefined;
+  private lineMoments: LineMoments | null = null;
+  private rawLines: Float64Array | null = null;
+  private square: Cholesky | null = null;
 
   constructor(
     private readonly moments: Moments,

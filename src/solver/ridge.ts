@@ -1,4 +1,3 @@
-import { Coefficients } from './coefficients.js';
 import { type Fit, fitOf } from './fit.js';
 import type { Problem } from './problem.js';
 
@@ -7,6 +6,7 @@ const MOST_TERMS = 200;
 /** The prior: a standardised slope has a variance of one over this. */
 const PRECISION = 10;
 const LEAST_RIDGE = 1e-11;
+const NO_CURVES = new Float64Array(0);
 
 /** A ridge regression on the lines of every input, or of the target's own lags. `error` is the expected squared error. */
 export function ridgeFit(problem: Problem, target: number, inputs: 'all' | 'own', error: number): Fit {
@@ -33,7 +33,7 @@ export function ridgeFit(problem: Problem, target: number, inputs: 'all' | 'own'
   }
   factor.solve(solution);
 
-  const beta = new Coefficients(terms, 0);
-  taken.forEach((g, i) => (beta.slopes[g] = solution[i]));
-  return fitOf(problem, target, beta, 0, null);
+  const slopes = problem.work[1].fill(0);
+  for (let i = 0; i < taken.length; i++) slopes[taken[i]] = solution[i];
+  return fitOf(problem, target, { slopes, curves: NO_CURVES, curved: [] }, 0, null);
 }
