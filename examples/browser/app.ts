@@ -52,7 +52,7 @@ function feed(seed: number): Observable<Record<string, number>> {
 
 function forecasts(seed: number): Observable<Forecast> {
   return feed(seed).pipe(
-    lagWindow({ target: 'x2', lags: 8, onWarning: () => undefined }),
+    lagWindow({ target: 'x2', lags: 8 }),
     splineExpand(),
     sufficientStats({ forgetting: 0.99 }),
     emGroupLasso(),
