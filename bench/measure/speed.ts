@@ -12,6 +12,8 @@ export interface Workload {
   rows: number;
   lags?: number;
   series?: number;
+  /** Whether another model has run first, so that the code is compiled. */
+  warm?: boolean;
 }
 
 type BaselineName = 'literal' | 'batch';
@@ -55,8 +57,11 @@ function timed(model: ModelName, task: Task) {
   return { rows: task.rows.length, seconds, mse: mse(task, predicted), held, peak };
 }
 
-/** From a cold start. `held` is what the running model keeps, and `peak` the most that the whole process took. */
-export const speed = ({ model, ...workload }: Workload & { model: ModelName }) => timed(model, taskOf(workload));
+/** `held` is what the running model keeps, and `peak` the most that the whole process took. */
+export function speed({ model, ...workload }: Workload & { model: ModelName }) {
+  if (workload.warm) timed(model, taskOf({ ...workload, rows: workload.rows >> 2 }));
+  return timed(model, taskOf(workload));
+}
 
 /** Compiling would be most of a short series' time, so it is run once before it is timed. */
 export function warmSpeed({ model, task }: { model: ModelName; task: Task }): Speed {

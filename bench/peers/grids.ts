@@ -77,7 +77,7 @@ export const VW: Peer = {
 /** A plain linear model, which is faster than most of the grid. */
 export const VW_DEFAULTS: Peer = { name: 'Vowpal Wabbit with its defaults', learner: 'vw', grid: [{ flags: '' }] };
 
-export const ONDIL: Peer = {
+const ONDIL: Peer = {
   name: 'ondil lasso',
   learner: 'ondil',
   grid: crossed(CHANGE, [{ forget: 0 }, { forget: 0.005 }]),

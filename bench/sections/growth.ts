@@ -6,8 +6,8 @@ import { count, figure } from '../support/figures.js';
 import { NAMES, ours, type Section, shown, STANDARD_ROWS, times, type Verdict } from './section.js';
 
 const MOST_KEY_BYTES = 256 * 1024;
-/** A model keeps up to 2,000 rows, so it is full only after that. Fewer keys are run so far, to save time. */
-const KEYS = { full: { many: 1000, young: 150, few: 20, old: 4000 }, quick: { many: 3, young: 60, few: 1, old: 60 } };
+/** A model keeps up to 2,000 rows, so it is full only after that. Fewer keys are run with gaps, to save time. */
+const KEYS = { full: { many: 1000, few: 20, rows: 2500 }, quick: { many: 3, few: 1, rows: 60 } };
 const GAPS = 0.1;
 /** What two runs of the same cost may differ by. A leak of one byte a row is well over it. */
 const NOISE = { time: 1.05, bytes: 512 * 1024 };
@@ -46,10 +46,8 @@ function bounded(keys: number, rows: number): Verdict {
 }
 
 export const keys: Section = ({ quick }) => {
-  const { many, young, few, old } = KEYS[quick ? 'quick' : 'full'];
-  return {
-    verdicts: [underLimit({ keys: many, rows: young }), underLimit({ keys: few, rows: old }), bounded(few, old)],
-  };
+  const { many, few, rows } = KEYS[quick ? 'quick' : 'full'];
+  return { verdicts: [underLimit({ keys: many, rows }), bounded(few, rows)] };
 };
 
 export const long: Section = (flags) => ({

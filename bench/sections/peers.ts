@@ -11,6 +11,9 @@ import { NAMES, ours, type Section, shown, sized, STANDARD_ROWS, times, type Ver
 
 const QUICK = { rows: 300, series: 1 };
 const SYNTHETIC = 2;
+const RIVER_ROWS = 40_000;
+/** slants() is to be this many times as fast as each River model. */
+const RIVER_FACTOR = 3;
 
 /** One model on every task. */
 interface Column {
@@ -64,8 +67,18 @@ function comparison(columns: Column[], tasks: RealTask[]): string {
   return `${legend}\n\n${table([['Series', ...columns.map(({ name }) => name)], ...body, last])}`;
 }
 
+function race(work: string, run: Speed, theirs: Speed, least: number): Verdict {
+  return {
+    work,
+    measured: shown(run),
+    against: shown(theirs),
+    result: `${times(rate(run) / rate(theirs))}, ${times(run.mse / theirs.mse)} the error`,
+    target: `${least}× or more, lower error`,
+    met: rate(run) >= least * rate(theirs) && run.mse < theirs.mse,
+  };
+}
+
 function againstRiver(slants: Column, river: Column, tasks: RealTask[]): Verdict {
-  const least = 3;
   const [us, them] = [overall(slants, tasks), overall(river, tasks)];
   const lowest = Math.min(...slants.runs.map((run, i) => rate(run) / rate(river.runs[i])));
   return {
@@ -73,8 +86,8 @@ function againstRiver(slants: Column, river: Column, tasks: RealTask[]): Verdict
     measured: `${figure(us.rate)} rows/s, error ${figure(us.error)}`,
     against: `${figure(them.rate)} rows/s, error ${figure(them.error)}`,
     result: `${times(us.rate / them.rate)} (lowest ${times(lowest)}), ${times(us.error / them.error)} the error`,
-    target: `${least}× or more, lower error`,
-    met: us.rate >= least * them.rate && us.error < them.error,
+    target: `${RIVER_FACTOR}× or more, lower error`,
+    met: us.rate >= RIVER_FACTOR * them.rate && us.error < them.error,
   };
 }
 
@@ -92,19 +105,28 @@ export const peers: Section = async (flags) => {
   };
 };
 
+/** Each River model with the setting that suits the start of experiment 1, on as many rows as its forest can manage. */
+export const river: Section = async (flags) => {
+  const [start] = tasksOf({ ...flags, data: undefined });
+  const task = experiment1(sized(RIVER_ROWS, flags));
+  const verdicts: Verdict[] = [];
+  for (const peer of RIVER) {
+    const [{ setting }] = await choose(peer, [start]);
+    for await (const result of runPeer(peer, [{ task, setting }], true)) {
+      const run = ours('slants', { rows: RIVER_ROWS, warm: true }, flags);
+      const work = `slants() against ${peer.name}, experiment 1, ${count(run.rows)} rows`;
+      verdicts.push(race(work, run, { ...result, mse: result.mse ?? Infinity }, RIVER_FACTOR));
+    }
+  }
+  return { verdicts };
+};
+
 export const vw: Section = async (flags) => {
   const verdicts: Verdict[] = [];
   for (const peer of [VW, VW_DEFAULTS]) {
     const [theirs] = (await peerColumn(peer, [standardTask(flags)])).runs;
     const run = ours('chain', { rows: STANDARD_ROWS }, flags);
-    verdicts.push({
-      work: `Six operators against ${peer.name}, experiment 1, ${count(run.rows)} rows`,
-      measured: shown(run),
-      against: shown(theirs),
-      result: `${times(rate(run) / rate(theirs))}, ${times(run.mse / theirs.mse)} the error`,
-      target: '1× or more, lower error',
-      met: rate(run) >= rate(theirs) && run.mse < theirs.mse,
-    });
+    verdicts.push(race(`Six operators against ${peer.name}, experiment 1, ${count(run.rows)} rows`, run, theirs, 1));
   }
   return { verdicts };
 };

@@ -2,23 +2,24 @@
 import { isolated } from '../measure/isolated.js';
 import { rate } from '../measure/speed.js';
 import { count, figure } from '../support/figures.js';
-import { literal, NAMES, ours, type Section, shown, sized, STANDARD_ROWS, times } from './section.js';
+import type { Flags } from '../support/program.js';
+import { literal, NAMES, ours, type Section, shown, sized, STANDARD_ROWS, times, type Verdict } from './section.js';
 
 function againstLiteral(model: keyof typeof NAMES, least: number): Section {
   const mostMse = 0.045;
-  return (flags) => {
-    const [run, base] = [ours(model, { rows: STANDARD_ROWS }, flags), literal(flags)];
+  const verdict = (warm: boolean, flags: Flags): Verdict => {
+    const [run, base] = [ours(model, { rows: STANDARD_ROWS, ...(warm && { warm }) }, flags), literal(flags)];
     const ratio = rate(run) / rate(base);
-    const verdict = {
-      work: `${NAMES[model]}, experiment 1, ${count(run.rows)} rows`,
+    return {
+      work: warm ? 'The same, once the code is compiled' : `${NAMES[model]}, experiment 1, ${count(run.rows)} rows`,
       measured: shown(run),
       against: `Literal: ${shown(base)}`,
       result: times(ratio),
       target: `${least}× or more, MSE under ${mostMse}`,
       met: ratio >= least && run.mse < mostMse,
     };
-    return { verdicts: [verdict] };
   };
+  return (flags) => ({ verdicts: [verdict(false, flags), verdict(true, flags)] });
 }
 
 export const chain = againstLiteral('chain', 500);

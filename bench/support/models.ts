@@ -16,7 +16,7 @@ import type { NumericRow, Task } from './tasks.js';
 export type Pipeline = OperatorFunction<NumericRow, Forecast>;
 
 /** What a user would pass: `inputs` only where they are not all the columns. */
-export function optionsOf({ rows, target, inputs, lags }: Task) {
+function optionsOf({ rows, target, inputs, lags }: Task) {
   const named = inputs.length < Object.keys(rows[0]).length ? { inputs } : {};
   return { target, lags, ...named, onWarning: () => undefined };
 }

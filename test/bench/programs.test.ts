@@ -28,7 +28,7 @@ writeFileSync(join(folder, 'suite.json'), JSON.stringify(suite));
 test('the benchmark prints a marked row for each target', () => {
   const { status, stdout, stderr } = run('run', 'own', '--quick');
   expect(status, stderr).toBe(0);
-  expect(stdout.match(/MSE \d.*\| (met|\*\*missed\*\*) +\|$/gm)).toHaveLength(11);
+  expect(stdout.match(/MSE \d.*\| (met|\*\*missed\*\*) +\|$/gm)).toHaveLength(12);
   expect(stdout).not.toMatch(/none|NaN/);
 });
 
