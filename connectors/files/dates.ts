@@ -5,7 +5,9 @@ const ISO = /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?$
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/i;
 const CLOCK =
-  /^(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,](\d+))?)?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)? ?(?:([+-]\d\d):?(\d\d)?)?(?: ?\(.*\))?$/i;
+  /^(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,](\d+))?)?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)? ?(?:([+-]\d\d):?(\d\d)?)?(?: ?(?:\(.*\)|\[.*\]|(?<=[+-]\d{4} ?)[a-z]{3,5}))?$/i;
+/** `Jan 31 10:00:00 UTC 2024`, as C and the date command write it. */
+const YEAR_LAST = /^([a-z ]+?) +(\d\d?) (\d\d:.*) (\d{4})$/i;
 const LONGEST_DATE = 100;
 
 /** Each takes the date off the front of a text. `a` and `b` are the day and the month, in an order to be settled. */
@@ -72,6 +74,7 @@ export function dateReader(order: DateOrder): (text: string) => string | undefin
   return (text) => {
     if (ISO.test(text)) return text;
     if (text.length > LONGEST_DATE) return undefined;
+    text = text.replace(YEAR_LAST, '$1 $2 $4 $3');
     // Most rows fall on the same day as the row before.
     if (!last || !text.startsWith(last.spelt) || text[last.spelt.length] !== ' ') last = leadingDay(text, order);
     if (!last) return undefined;

@@ -18,6 +18,8 @@ const NOT_TEXT: [signature: string, what: string][] = [
 
 /** Tried in turn for one in which the header has the columns that the user has named. */
 const CODE_PAGES = [1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950].map((n) => `cp${n}`);
+/** How much text is searched for those names. */
+const HEADER_BYTES = 16_384;
 
 const loadIconv = async (): Promise<typeof Iconv> => (await import('iconv-lite')).default;
 
@@ -53,19 +55,34 @@ async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer
   if (rest.length) yield rest;
 }
 
-/** Decodes the lines that are not UTF-8 in a Windows code page, chosen from the first such bytes. */
-async function codePageDecoder(first: Buffer, reading: Reading): Promise<(bytes: Buffer) => string> {
+/** Decodes the lines that are not UTF-8 in a Windows code page: the first that spells the named columns. */
+async function codePageDecoder(reading: Reading): Promise<(bytes: Buffer) => string> {
   const iconv = await loadIconv();
   const names = reading.wanted.filter((name) => /[^ -~]/.test(name)).map(looseName);
-  const fits = (page: string): boolean => {
-    const text = looseName(iconv.decode(first.subarray(0, 16_384), page));
-    return names.every((name) => text.includes(name));
+  let [page, settled, searched] = ['', false, 0];
+  const choose = (bytes: Buffer): void => {
+    const head = bytes.subarray(0, HEADER_BYTES);
+    const found = CODE_PAGES.find((each) => {
+      const text = looseName(iconv.decode(head, each));
+      return names.every((name) => text.includes(name));
+    });
+    // A live feed's title may come before its header.
+    settled = found !== undefined || (searched += head.length) >= HEADER_BYTES;
+    if (page === (found ?? CODE_PAGES[0])) return;
+    page = found ?? CODE_PAGES[0];
+    const remedy = `If names look wrong, set ${reading.option('encoding')}.`;
+    reading.notice('guess', `the text is not UTF-8, and is read in the Windows code page ${page}. ${remedy}`);
   };
-  const page = CODE_PAGES.find(fits) ?? CODE_PAGES[0];
-  const remedy = `If names look wrong, set ${reading.option('encoding')}.`;
-  reading.notice('guess', `the text is not UTF-8, and is read in the Windows code page ${page}. ${remedy}`);
-  const decodeLine = (line: Buffer): string => (isUtf8(line) ? line.toString() : iconv.decode(line, page));
-  return (bytes) => bytes.toString('latin1').replace(/[^\r\n]+/g, (line) => decodeLine(Buffer.from(line, 'latin1')));
+  const decodeLine = (line: Buffer): string => {
+    if (isUtf8(line)) return line.toString();
+    const text = iconv.decode(line, page);
+    // Bytes that the page lacks must stay apart, or two keys could become one.
+    return page === CODE_PAGES[0] ? text.replace(/\ufffd/g, (_, at: number) => String.fromCharCode(line[at])) : text;
+  };
+  return (bytes) => {
+    if (!settled) choose(bytes);
+    return bytes.toString('latin1').replace(/[^\r\n]+/g, (line) => decodeLine(Buffer.from(line, 'latin1')));
+  };
 }
 
 async function* decodeAs(encoding: string, chunks: AsyncIterable<Buffer>, reading: Reading): AsyncGenerator<string> {
@@ -73,7 +90,16 @@ async function* decodeAs(encoding: string, chunks: AsyncIterable<Buffer>, readin
   const unknown = `${reading.option('encoding')} must be a name like utf-8, utf-16le or cp1251, not "${encoding}"`;
   if (!iconv.encodingExists(encoding)) throw reading.error('option', unknown);
   const decoder = iconv.getDecoder(encoding);
-  for await (const chunk of chunks) yield decoder.write(chunk);
+  let fits = true;
+  for await (const chunk of chunks) {
+    const text = decoder.write(chunk);
+    if (fits && text.includes('\ufffd')) {
+      fits = false;
+      const remedy = `Names that differ only in those become one. Check ${reading.option('encoding')}.`;
+      reading.notice('guess', `some bytes are not ${encoding}, and are read as \ufffd. ${remedy}`);
+    }
+    yield text;
+  }
   yield decoder.end() ?? '';
 }
 
@@ -85,6 +111,6 @@ export async function* decode(bytes: AsyncGenerator<Buffer>, reading: Reading): 
   if (encoding !== undefined) return yield* decodeAs(encoding, chunks, reading);
   let fallback: ((bytes: Buffer) => string) | undefined;
   for await (const chunk of wholeLines(chunks)) {
-    yield isUtf8(chunk) ? chunk.toString() : (fallback ??= await codePageDecoder(chunk, reading))(chunk);
+    yield isUtf8(chunk) ? chunk.toString() : (fallback ??= await codePageDecoder(reading))(chunk);
   }
 }

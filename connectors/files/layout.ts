@@ -24,7 +24,9 @@ interface Judged extends Cells {
 }
 
 const UNIT =
-  /^([[(].*[\])]|-+|%|°.*|.*\/.*|deg ?[cf]?|[kmcµ]?(m|g|s|w|wh|v|a|l|pa|hz|b)|hpa|ppm|ppb|min|h|usd|eur|utc|yy.*|\p{Sc})$/iu;
+  /^([[(].*[\])]|[-+:=]+|%|°.*|.*\/.*|deg ?[cf]?|[cfk]|[kmcµ]?(m|g|s|w|wh|v|a|l|pa|hz|b)|hpa|ppm|ppb|min|h|usd|eur|utc|yy.*|\p{Sc})$/iu;
+/** The cells of a line that is ruled under a header, and the dash of a column that has no unit. */
+const RULE = /^[-+:=]*$/;
 const ROWS_JUDGED = 200;
 
 const filledWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => !isBlank(cell)) + 1;
@@ -57,7 +59,7 @@ function findHeader(above: Judged[], width: number, wanted: string[]): Judged | 
     if (!row.kinds.includes('text') || 2 * names.length < width) continue;
     const named = wanted.filter((name) => matchName(name, row.cells).length).length;
     const texts = Math.min(row.kinds.filter((kind) => kind === 'text').length, width || Infinity);
-    const units: boolean = best !== undefined && names.every((name) => UNIT.test(name));
+    const units: boolean = filledWidth(best?.cells ?? []) >= names.length && names.every((name) => UNIT.test(name));
     const score: number = named * FILE_LIMITS.columns + (units ? 0.5 : texts);
     if (score >= bestScore) [best, bestScore] = [row, score];
   }
@@ -102,11 +104,14 @@ export function findLayout(lines: readonly string[], reading: Reading): Layout {
 
   // Data starts under the header and any rows of units; with no header, at the body.
   const below = records.filter(({ line }) => line > (header?.line ?? 0));
-  const isAside = (row: Judged): boolean =>
-    row.line < (body?.line ?? 0) &&
-    (header ? !row.kinds.some(isValue) : options.headerLine !== 0) &&
-    row.kinds.includes('text');
-  const dataAt = below.findIndex((row) => !isAside(row) || (header && used === 1));
+  const isAside = ({ line, cells, kinds: found }: Judged, n: number): boolean => {
+    if (line >= (body?.line ?? 0)) return false;
+    if (!header) return options.headerLine !== 0 && found.includes('text');
+    if (n === 0 && cells.every((cell) => RULE.test(cell) && !options.missing?.includes(cell))) return true;
+    // In one column, any other word is as likely to be a bad value.
+    return !found.some(isValue) && found.includes('text') && (used > 1 || UNIT.test(cells[0]));
+  };
+  const dataAt = below.findIndex((row, n) => !isAside(row, n));
   const asides = below.slice(0, dataAt < 0 ? below.length : dataAt);
   const above = records.filter(({ line }) => line < (header?.line ?? 0));
   const headerEnd = header ? header.line + header.cells.join('').split('\n').length : 0;

@@ -58,6 +58,8 @@ export interface TableOptions extends ReadOptions {
   others?: 'all' | 'numbers' | 'none';
   /** Whether a named field may be absent from the first lines of a live JSON feed. */
   lateFields?: boolean;
+  /** Whether a `numeric` field may be so rare that a whole sample of JSON lines lacks it. */
+  rareFields?: boolean;
   /** An option's name as the user would type it. */
   spell?: (option: keyof ReadOptions) => string;
 }

@@ -28,6 +28,8 @@ interface NumberField {
 }
 
 const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt|average|mean)\b/i;
+/** With no time to tell a row from the totals, only this in the first column does. */
+const BARE_TOTAL = /^(grand )?totals?:?$/i;
 const MOST_LABELS_KEPT = 50_000;
 
 /** Makes rows from records' cells. */
@@ -37,6 +39,7 @@ export class RowBuilder {
   private readonly style: NumberStyle;
   private readonly labels = new Map<string, string>();
   private readonly template: FileRow = {};
+  private readonly mayEndInTotal: boolean;
   private width: number;
 
   constructor(
@@ -48,6 +51,10 @@ export class RowBuilder {
     const { time, numeric, labels, others } = roles;
     this.style = new NumberStyle(reading, reader.separator);
     this.width = reader.names.length;
+    this.mayEndInTotal =
+      !time &&
+      sample.columns[0]?.kind === 'text' &&
+      !sample.records.slice(0, -1).some((cells) => BARE_TOTAL.test(textOf(cells[0])));
     for (const { name } of [...(time ? [time] : []), ...labels]) this.addField(name);
     const wanted = reading.options.others === 'none' ? [] : others;
     const isNumeric = ({ kind, nameless }: Column): boolean => !nameless && (kind === 'number' || kind === 'missing');
@@ -64,6 +71,7 @@ export class RowBuilder {
   build(cells: readonly unknown[], line: number): FileRow | undefined {
     if (cells.length > this.width) this.addNewFields();
     const { time, labels } = this.roles;
+    if (this.mayEndInTotal && BARE_TOTAL.test(textOf(cells[0])) && this.isAside(cells, line)) return undefined;
     const row = { ...this.template };
     if (time) {
       row[time.name] = time.read(cells);

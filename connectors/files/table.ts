@@ -43,9 +43,11 @@ async function takeSample(ahead: LookAhead, reading: Reading): Promise<Sample> {
   return look(DATE_SEARCH_LINES);
 }
 
-function assignRoles(sample: Sample, ended: boolean, reading: Reading): Roles {
-  const { numeric = [], labels = [], key, time, lateFields } = reading.options;
-  const claim = (name: string): Column => sample.claim(name, Boolean(lateFields) && !ended);
+function assignRoles(sample: Sample, { ended, lines }: LookAhead, reading: Reading): Roles {
+  const { numeric = [], labels = [], key, time, lateFields = false, rareFields = false } = reading.options;
+  const late = lateFields && lines.length < SAMPLE_LINES;
+  const claim = (name: string): Column =>
+    sample.claim(name, !ended && (late || (rareFields && numeric.includes(name))));
   const named = {
     numeric: [...new Set(numeric)].map(claim),
     labels: [...(key === undefined ? [] : [key]), ...labels].map(claim),
@@ -56,7 +58,7 @@ function assignRoles(sample: Sample, ended: boolean, reading: Reading): Roles {
   if (twice) throw reading.error('option', `the column ${show(twice.name)} is named twice, or for two purposes`);
 
   const free = sample.columns.filter((column) => !all.includes(column));
-  const found = namedTime ?? (time === false ? undefined : findTimeColumn(sample, free));
+  const found = namedTime ?? (time === false ? undefined : findTimeColumn(sample, free, reading));
   const times = found && timeColumn(found, free, sample, ended, reading);
   return { ...named, time: times, others: free.filter((column) => !times?.parts.includes(column)) };
 }
@@ -119,7 +121,7 @@ export async function openTable(
 
   const sample = await takeSample(ahead, reading);
   if (!sample.records.length) refuseEmpty(ahead, sample, reading);
-  const roles = assignRoles(sample, ahead.ended, reading);
+  const roles = assignRoles(sample, ahead, reading);
   const reader = sample.reader();
   const builder = new RowBuilder(roles, sample, reader, reading);
   const blanksAreRows = !roles.time && !roles.labels.length && !options.skipBlankRows;
@@ -140,5 +142,9 @@ function refuseEmpty(ahead: LookAhead, sample: Sample, reading: Reading): never 
   reader.read({ lines: ahead.lines, first: 1 }, () => {});
   reader.end();
   const where = ahead.ended ? '' : ` in its first ${SAMPLE_LINES.toLocaleString('en')} lines`;
-  throw reading.error('content', empty && ahead.ended ? 'it is empty' : `it has no rows of data${where}`);
+  const given = (['separator', 'headerLine', 'encoding'] as const).filter(
+    (name) => reading.options[name] !== undefined,
+  );
+  const remedy = given.length ? `. Check ${given.map((name) => reading.option(name)).join(' and ')}.` : '';
+  throw reading.error('content', empty && ahead.ended ? 'it is empty' : `it has no rows of data${where}${remedy}`);
 }

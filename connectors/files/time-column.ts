@@ -1,7 +1,8 @@
+import { show } from '../../src/errors.js';
 import { findDateOrder } from './date-order.js';
 import { dateReader, isDate, isoClock, isoDay } from './dates.js';
 import { missingTest } from './kinds.js';
-import { looseName } from './names.js';
+import { listNames, looseName } from './names.js';
 import { evidentMark, parseNumber } from './numbers.js';
 import type { Reading } from './reading.js';
 import type { Column, Sample } from './sample.js';
@@ -24,6 +25,11 @@ const TIME_NAME =
 /** `t` counts only in lower case, since `T` is as often a temperature. */
 const hasTimeName = ({ name }: Column): boolean => name === 't' || TIME_NAME.test(looseName(name));
 
+/** Names that a duration or a count may have too. They make a time only of numbers that spell one. */
+const LOOSE_TIME_NAME = /time|date|^(dt|ds|day|week|month|period|created|updated)(at)?$/;
+/** `202401`, `20240131`, or the seconds, milli-, micro- or nanoseconds from 1970 to a day in 2001 to 2033. */
+const TIME_NUMBER = /^((19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?|1\d{9}(\d{3}){0,3}(\.\d+)?)$/;
+
 /** The share of steps in a numeric column that must go one way for it to be a time. Keys and late rows break it. */
 const MOSTLY = 0.8;
 
@@ -42,15 +48,40 @@ function runsLikeTime(cells: unknown[]): boolean {
   return Math.max(up, down) >= MOSTLY * (up + down);
 }
 
+function spellsTimes(column: Column, sample: Sample): boolean {
+  if (!LOOSE_TIME_NAME.test(looseName(column.name))) return false;
+  const values = sample.cells(column).map(numberOf).filter(Number.isFinite);
+  return values.length > 0 && values.every((value) => TIME_NUMBER.test(String(value)));
+}
+
+/** Times that can't be read could hide that a file is sorted newest first. */
+function noticeUnreadTimes(sample: Sample, free: Column[], reading: Reading): void {
+  for (const column of free) {
+    const named = hasTimeName(column) || LOOSE_TIME_NAME.test(looseName(column.name));
+    const cell = named && column.kind === 'text' && sample.cells(column).find((cell) => /\d\d/.test(String(cell)));
+    if (!cell) continue;
+    const doubt = `${show(cell)} in column ${listNames([column.name])} can't be read as a time`;
+    const remedy = 'They must be oldest first. Times like 2024-01-31T18:00 can be checked.';
+    return reading.notice('guess', `${doubt}, so the rows are taken as they come. ${remedy}`);
+  }
+}
+
 /** The column that holds the times, or their dates. */
-export function findTimeColumn(sample: Sample, free: Column[]): Column | undefined {
+export function findTimeColumn(sample: Sample, free: Column[], reading: Reading): Column | undefined {
   const dates = free.filter(({ kind }) => kind === 'date');
   const numeric = (column: Column): boolean =>
     column.kind === 'number' &&
     hasTimeName(column) &&
     runsLikeTime(sample.cells(column)) &&
     (looseName(column.name) !== 'year' || sample.cells(column).some((cell) => numberOf(cell) >= 1000));
-  return dates.find(hasTimeName) ?? dates[0] ?? free.find(numeric) ?? free.find(({ kind }) => kind === 'clock');
+  const found =
+    dates.find(hasTimeName) ??
+    dates[0] ??
+    free.find(numeric) ??
+    free.find((column) => column.kind === 'number' && spellsTimes(column, sample)) ??
+    free.find(({ kind }) => kind === 'clock');
+  if (!found) noticeUnreadTimes(sample, free, reading);
+  return found;
 }
 
 /** A date spread over columns named year, month and day. An hour and a minute join it, and stay columns too. */

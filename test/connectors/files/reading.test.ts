@@ -112,6 +112,60 @@ describe('columns', () => {
   });
 });
 
+describe('lines that are no data', () => {
+  it.each([
+    'x\n-\n1\n2\n',
+    'x\n(kW)\n1\n2\n',
+    'x,y\n--,--\n1,5\n2,6\n',
+    'x,y\nkW,C\n1,5\n2,6\n',
+    '| x | y |\n|---|---|\n| 1 | 5 |\n| 2 | 6 |\n',
+    '| x | y |\n|:--|--:|\n| 1 | 5 |\n| 2 | 6 |\n',
+  ])('under the header of %j are skipped with a notice', async (text) => {
+    const { rows, notices } = await read(text);
+    expect(rows.map(({ x }) => x)).toEqual([1, 2]);
+    expect(notices).toEqual([expect.stringMatching(/line 2: .* units/)]);
+  });
+
+  it('are the title, and not a wider header whose names look like units', async () => {
+    expect(await rowsOf('Report\na,b\n1,2\n')).toEqual([{ a: 1, b: 2 }]);
+  });
+
+  it('leave out no missing value and no bad one', async () => {
+    expect(await columnOf('x', 'x\n-\n1\n', { missing: ['-'] })).toEqual([null, 1]);
+    expect(await columnOf('x', 'x\nNA\n1\n-\n2\n')).toEqual([null, 1, null, 2]);
+    await expect(read('x\noops\n1\n2\n', { numeric: ['x'] })).rejects.toThrow('line 2: "oops"');
+  });
+
+  it('include the totals of a table with no time, unless Total is one of its labels', async () => {
+    const { rows, notices } = await read('shift,x\nearly,1\nlate,2\nTotal,3\n');
+    expect([rows.length, notices]).toEqual([2, [expect.stringContaining('line 4: "Total"')]]);
+    expect(await columnOf('x', 'kind,x\nTotal,1\npart,2\nTotal,3\n')).toEqual([1, 2, 3]);
+  });
+
+  it('may be all that a wrong option leaves, and the refusal names it', async () => {
+    await expect(read('x;y\n1;2\n', { separator: ',' })).rejects.toThrow('no rows of data. Check the separator option');
+    await expect(read('x\n1\n', { headerLine: 9 })).rejects.toThrow('no rows of data. Check the headerLine option');
+  });
+});
+
+describe('text that is not UTF-8', () => {
+  it("gets its code page from a stream's header, though a title came first", async () => {
+    const chunks = ['# Отчёт\n', 'b;Жар\n', '1;2\n'].map((text) => iconv.encode(text, 'cp1251'));
+    expect(await rowsOf(Readable.from(chunks), { numeric: ['Жар'] })).toEqual([{ b: 1, Жар: 2 }]);
+  });
+
+  it('keeps keys apart in a code page that was guessed wrong', async () => {
+    const keys = await columnOf('k', iconv.encode('k,x\n高,1\n盛,2\n、,3\n', 'cp932'), { key: 'k' });
+    const lacking = await columnOf('k', Buffer.from('k,x\n\x81a,1\n\x8da,2\n', 'latin1'), { key: 'k' });
+    expect([new Set(keys).size, new Set(lacking).size]).toEqual([3, 2]);
+  });
+
+  it('gets a notice where the given encoding does not fit', async () => {
+    const { notices } = await read(Buffer.from('k,x\nä,1\nö,2\n', 'latin1'), { encoding: 'utf8' });
+    expect(notices).toEqual([expect.stringMatching(/not utf8.*encoding option/)]);
+  });
+});
+
 describe('missing values', () => {
   it('may be spelt as the user says, in any form of the number', async () => {
     const options = { missing: [-200, '-999,99', 'Offline'] };
@@ -172,6 +226,10 @@ describe('times', () => {
     ['Wed, 31 Jan 2024 10:00:00 GMT', '2024-01-31T10:00:00Z'],
     ['Wed Jan 31 2024 10:00:00 GMT+0100 (Central European Time)', '2024-01-31T10:00:00+01:00'],
     ['31/Jan/2024:10:00:00 -0700', '2024-01-31T10:00:00-07:00'],
+    ['2024-01-31 10:00:00 +0100 CET', '2024-01-31T10:00:00+01:00'],
+    ['2024-01-31T10:00+01:00[Europe/Paris]', '2024-01-31T10:00:00+01:00'],
+    ['Mon Jan  1 10:00:00 2024', '2024-01-01T10:00:00'],
+    ['Wed Jan 31 10:00:00 UTC 2024', '2024-01-31T10:00:00Z'],
     ['20240131T100000Z', '2024-01-31T10:00:00Z'],
     ['Jan 2024', '2024-01-01'],
     ['2024-03', '2024-03-01'],
@@ -213,6 +271,24 @@ describe('times', () => {
     expect(notices).toEqual([expect.stringContaining('newest first')]);
     expect((await rowsOf(text, { keepOrder: true }))[0].time).toBe(2500);
     await expect(read(Readable.from([text]))).rejects.toThrow(/newest first.*keepOrder/);
+  });
+
+  it.each([
+    ['open_time', 1_700_000_000_000],
+    ['dt', 1_700_000_000],
+    ['day', 20240110],
+    ['month', 202401],
+  ])('are found as numbers under the name %s, so that newest first shows', async (name, first) => {
+    expect(await columnOf('x', `${name},x\n${lines(4, (t) => `${first + 3 - t},${t}`)}`)).toEqual([3, 2, 1, 0]);
+  });
+
+  it('are not durations', async () => {
+    expect(await columnOf('x', `wait_time,x\n${lines(4, (t) => `${90 - t},${t}`)}`)).toEqual([0, 1, 2, 3]);
+  });
+
+  it('that cannot be read get a notice that the order is unchecked', async () => {
+    const { notices } = await read('Datum;x\n3. Mai 2024;1\n2. Mai 2024;2\n');
+    expect(notices).toEqual([expect.stringMatching(/"3. Mai 2024" in column Datum .* oldest first/)]);
   });
 
   it('are judged within each key', async () => {
