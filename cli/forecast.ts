@@ -95,11 +95,13 @@ async function forecast(file: string, flags: ForecastFlags): Promise<void> {
   const line = format === 'csv' ? formatter(format, { horizon: given.horizon ?? 1, labels }) : format && recordJson;
   let row: FileRow;
   let records = 0;
+  let valued = false;
   const take = (record: ConfirmedForecast): void => {
     let tally = tallies.get(record.key);
     if (!tally) tallies.set(record.key, (tally = new Tally(record)));
     tally.add(record, run.warnings.line);
     records++;
+    valued ||= record.actual !== null || record.predicted !== null;
     report?.add(record, row);
     if (line) run.stdout.add(line(record));
   };
@@ -113,6 +115,10 @@ async function forecast(file: string, flags: ForecastFlags): Promise<void> {
   await run.feed(table, pipeline, take, Boolean(format) && process.stdout.isTTY);
   if (run.stdout.closed) return;
   if (records === 0) throw new Error(`${run.warnings.file}: no row could be used`);
+  if (!valued && flags.state === undefined && !run.stop.interrupted) {
+    run.warnings.sayCounts();
+    throw new Error(`${run.warnings.file}: no row has a usable value of ${listNames([target])}`);
+  }
 
   const all = [...tallies.values()];
   const models =

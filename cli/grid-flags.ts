@@ -7,6 +7,7 @@ import { type GridWarning, regularGrid } from '../operators/regular-grid.js';
 import { type Aggregate, AGGREGATES, type Duration, lengthOf } from '../src/rows/grid-options.js';
 import { UsageError } from './failure.js';
 import { wholeNumber } from './flag-values.js';
+import { say } from './terminal.js';
 
 export interface GridFlags {
   grid?: Duration;
@@ -18,6 +19,8 @@ export interface GridFlags {
   key?: string;
   maxKeys?: number;
 }
+
+const MOST_SERIES_KEPT = 10_000;
 
 function parseDuration(text: string): Duration {
   const duration = /^[\d.]+$/.test(text) ? Number(text) : text;
@@ -45,6 +48,7 @@ export function checkGridFlags({ grid, lateness, aggregate, maxGap, series, valu
     ([, given]) => given !== undefined,
   );
   if (grid === undefined && needy) throw new UsageError(`--${needy[0]} needs --grid`);
+  if (grid !== undefined && lengthOf(grid) === 0) throw new UsageError('--grid must be above 0');
   if (value !== undefined && series === undefined) throw new UsageError('--value needs --series');
 }
 
@@ -76,5 +80,26 @@ export function gridStage(
   return pipe(
     tap(checkUnits),
     regularGrid({ time, every, lateness, aggregate, maxGap, series, value, key, maxKeys, fields, onWarning }),
+    warnOfAbsent(fields, [time, key]),
   );
+}
+
+/** Events may name a series at any time, so a misspelt one shows only at the end. `labels` are the other fields. */
+function warnOfAbsent(fields: string[], labels: (string | undefined)[]): OperatorFunction<FileRow, FileRow> {
+  const absent = new Set(fields);
+  const seen = new Set<string>();
+  return tap({
+    next(row) {
+      if (!absent.size) return;
+      for (const name in row) {
+        if (row[name] === null || labels.includes(name)) continue;
+        absent.delete(name);
+        if (seen.size < MOST_SERIES_KEPT) seen.add(name);
+      }
+    },
+    complete() {
+      if (absent.size && seen.size)
+        say(`warning: no event had a value of ${listNames([...absent])}. The series are: ${listNames([...seen])}`);
+    },
+  });
 }

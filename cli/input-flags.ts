@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ReadOptions } from '../connectors/files/index.js';
+import { isNumber } from '../connectors/files/numbers.js';
 import type { TableOptions } from '../connectors/files/reading.js';
-import { repeatable, wholeNumber } from './flag-values.js';
+import { wholeNumber } from './flag-values.js';
 
 /** The flags that say how to read a file have the names of the reader's options. */
 export type InputFlags = Omit<ReadOptions, 'numeric' | 'onNotice'>;
@@ -25,10 +26,15 @@ function mark(allowed: RegExp, rule: string): (text: string) => string {
   };
 }
 
+/** `-999,NA` is two values, and `-999,99` is one. */
+function missingValues(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...(isNumber(text) ? [text] : text.split(',').map((value) => value.trim()))];
+}
+
 export function addInputFlags(command: Command): Command {
   return command
     .optionsGroup('Reading the file (found unasked, unless it is ambiguous):')
-    .option('--missing <value>', 'one more spelling of a missing value, like -999; may be repeated', repeatable(String))
+    .option('--missing <value>', 'one more spelling of a missing value, like -999; may be repeated', missingValues)
     .option(
       '--separator <char>',
       'what stands between cells: a character, tab or space',

@@ -13,7 +13,8 @@ export function checkOutputs(input: string, outputs: Record<string, string | und
   const taken = new Map([[placeOf(input), 'the input']]);
   for (const [flag, path] of Object.entries(outputs)) {
     if (path === undefined) continue;
-    if (path === '' || path === '-') throw new UsageError(`${flag} needs the name of a file`);
+    // With its file forgotten, a flag takes the next flag for one.
+    if (/^(-?|-q|--.*)$/.test(path)) throw new UsageError(`${flag} needs the name of a file`);
     const other = taken.get(placeOf(path));
     if (other) throw new UsageError(`${flag} ${path} would overwrite ${other}`);
     taken.set(placeOf(path), `the file of ${flag}`);

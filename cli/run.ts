@@ -5,7 +5,7 @@ import { type OperatorFunction, Subject } from 'rxjs';
 import type { FileRow } from '../connectors/files/index.js';
 import { openTable, type Table } from '../connectors/files/table.js';
 import { SlantsError } from '../src/errors.js';
-import { messageOf } from './failure.js';
+import { messageOf, UsageError } from './failure.js';
 import { checkGridFlags, type GridFlags } from './grid-flags.js';
 import { type InputFlags, tableOptions } from './input-flags.js';
 import { checkOutputs } from './output-file.js';
@@ -45,6 +45,7 @@ export class Run {
     private readonly flags: RunFlags,
   ) {
     checkGridFlags(flags);
+    if (flags.saveEvery && flags.state === undefined) throw new UsageError('--save-every needs --state');
     checkOutputs(file, { '--state': flags.state, '--model': flags.model, '--report': flags.report });
     this.warnings = new Warnings(file === '-' ? 'standard input' : file, () => this.live);
     if (flags.state !== undefined) this.stateFile = new StateFile(flags.state);
@@ -60,6 +61,7 @@ export class Run {
       labels: series === undefined ? [] : [series],
       others: (series === undefined ? only : value !== undefined) ? ('none' as const) : ('numbers' as const),
       lateFields: flags.grid !== undefined || flags.key !== undefined,
+      rareFields: flags.grid !== undefined,
       onNotice: this.warnings.ofFile,
     };
     try {

@@ -1,7 +1,7 @@
 import { Argument, Command, Option } from 'commander';
 import { type Format, formatter } from '../connectors/files/formats.js';
 import { type Experiment, simulate } from '../src/simulate.js';
-import { wholeNumber } from './flag-values.js';
+import { numberWhere, wholeNumber } from './flag-values.js';
 import { Stdout } from './stdout.js';
 
 interface SimulateFlags {
@@ -20,12 +20,14 @@ Examples:
   slants simulate stationary --rows 5000 > series.csv
   slants simulate change | slants forecast - --target x2 --lags 8`;
 
+const parseSeed = numberWhere('a whole number from 0 to 4294967295', (value) => value === value >>> 0);
+
 export function simulateCommand(): Command {
   return new Command('simulate')
     .description("write the rows of one of the SLANTS paper's synthetic experiments")
     .addArgument(new Argument('<experiment>', 'see below').choices(['stationary', 'change', 'network']))
     .option('--rows <n>', 'how many rows to write', wholeNumber(1), 1000)
-    .option('--seed <n>', 'the same seed gives the same rows', wholeNumber(0), 1)
+    .option('--seed <n>', 'the same seed gives the same rows', parseSeed, 1)
     .addOption(new Option('--format <name>', 'of the rows').choices(['csv', 'jsonl']).default('csv'))
     .addHelpText('after', EXAMPLES)
     .action(write);

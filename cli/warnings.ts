@@ -26,6 +26,8 @@ const COUNTED: Partial<Record<Kind, [one: string, many?: string]>> = {
   'bad-line': ['broken line skipped', 'broken lines skipped'],
 };
 
+const SEVERAL_SERIES = '. If the rows belong to several series, see --key of slants forecast, or --series.';
+
 /** Prints the first warning of each kind as it comes, a reminder at each power of ten, and the counts at the end. */
 export class Warnings {
   /** The line of the row that is in the pipeline. */
@@ -41,7 +43,8 @@ export class Warnings {
 
   readonly ofRow = (warning: Warning | GridWarning): void => {
     const key = 'key' in warning && warning.kind !== 'evicted-key' ? `, key ${show(warning.key)}` : '';
-    this.add(warning.kind, `${this.file}, line ${this.line}${key}: ${warning.message}`, this.line);
+    const hint = warning.kind === 'repeated-time' && !key ? SEVERAL_SERIES : '';
+    this.add(warning.kind, `${this.file}, line ${this.line}${key}: ${warning.message}${hint}`, this.line);
   };
 
   sayCounts(): void {

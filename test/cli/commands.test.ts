@@ -35,6 +35,10 @@ describe('slants simulate', () => {
     expect(other).toHaveLength(20);
     expect(other).not.toEqual(experiment(20, 'change'));
   });
+
+  it('refuses a seed so large that it would repeat a smaller one', () => {
+    expect(slants(['simulate', 'change', '--seed', 2 ** 32]).status).toBe(2);
+  });
 });
 
 describe('slants graph', () => {

@@ -88,10 +88,16 @@ describe('slants forecast', () => {
     expect(JSON.parse(readFileSync(model, 'utf8')).terms[0].input).toBe('x1');
   });
 
+  it('takes a list for --missing, and a number with a decimal comma as one value', () => {
+    const { stdout } = forecast('x\n9\n-999\noff\n-9,9\n', '--missing', '-999,off', '--missing', '-9,9');
+    expect(parsed(stdout).map(({ actual }) => actual)).toEqual([9, null, null, null]);
+  });
+
   it('warns of bad times with counts and the first line', () => {
     const days = [...Array(30).keys(), 29, 30, 30, 31, 20, 32, 33, 40, 41];
     const { status, stderr } = forecast(`# a comment\n${csv(days.map((t) => ({ time: day(t), x: t % 3 })))}`);
     expect(status).toBe(0);
+    expect(stderr).toMatch(/is repeated.*--key/);
     expect(stderr).toContain('2 repeated times, the first at line 33');
     expect(stderr).toContain('1 backward step in time, at line 37');
     expect(stderr).toMatch(/with skipped times, (the first )?at line/);
@@ -153,12 +159,33 @@ describe('a refusal', () => {
     [['--target', 'x2', '--time', 'x2'], /named twice/],
     [['--target', 'x2', '--grid', '1m'], /--grid needs a time column/],
     [['--target', 'x2', '--report', file], /would overwrite the input/],
+    [['--target', 'x2', '--grid', '0s'], /--grid must be above 0/],
+    [['--target', 'x2', '--save-every', 5], /--save-every needs --state/],
+    [['--target', 'x2', '--model', '--quiet'], /--model needs the name of a file/],
     [['--colour'], /unknown option/],
   ])('of %j is bad usage', (flags, cause) => {
     const { status, stdout, stderr } = slants(['forecast', file, ...flags]);
     expect([status, stdout]).toEqual([2, '']);
     expect(stderr).toMatch(cause);
     expect(stderr).not.toMatch(/\n +at /);
+  });
+
+  it.each([
+    ['--key shop --target sals', 'sals'],
+    ['--key shp --target sales', 'shp'],
+    ['--grid 5 --time tim --target sales', 'tim'],
+  ])('of %s lists the fields of long JSON Lines', (flags, name) => {
+    const text = Array.from({ length: 3000 }, (_, time) => JSON.stringify({ time, shop: 'a', sales: 1 })).join('\n');
+    const { status, stdout, stderr } = forecast(text, ...flags.split(' '));
+    expect([status, stdout]).toEqual([2, '']);
+    expect(stderr).toContain(`no column "${name}". The columns are: time, shop, sales`);
+  });
+
+  it('of a target that never has a value comes at the end, with the series that do', () => {
+    const flags = '--grid 1 --series sensor --target c'.split(' ');
+    const { status, stderr } = forecast('time,sensor,value\n1,a,1\n2,b,2\n', ...flags);
+    expect(status).toBe(1);
+    expect(stderr).toMatch(/no event had a value of c. The series are: a, b\nerror: .*no row has a usable value of c/);
   });
 
   it('of bad data comes in one line, after the records before it', () => {
