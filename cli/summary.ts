@@ -8,17 +8,18 @@ const MOST_KEYS = 10;
 
 const percent = (share: number): string => `${figure(100 * share, 2)}%`;
 
-export function termName({ input, lag, with: other }: Pick<Term, 'input' | 'lag' | 'with'>): string {
+function termName({ input, lag, with: other }: Pick<Term, 'input' | 'lag' | 'with'>): string {
   return `${input} at lag ${lag}${other ? ` × ${termName(other)}` : ''}`;
 }
 
 /** A value with enough digits to show differences the size of the errors. */
-function level(value: number, { error }: Tally): string {
-  const extra = Math.ceil(Math.log10(Math.abs(value) / error));
+function level(value: number, { model }: Tally): string {
+  const extra = Math.ceil(Math.log10(Math.abs(value) / model.rootMeanSquare));
   return figure(value, Number.isFinite(extra) ? Math.min(15, Math.max(4, extra + 2)) : 6);
 }
 
-function comparison({ error, lastValueError }: Tally): string {
+function comparison({ model, lastValue }: Tally): string {
+  const [error, lastValueError] = [model.rootMeanSquare, lastValue.rootMeanSquare];
   const ratio = error / lastValueError;
   if (error === lastValueError || Math.abs(ratio - 1) < 0.005) return 'the same as';
   if (ratio < 1) return `${percent(1 - ratio)} lower than`;
@@ -26,9 +27,9 @@ function comparison({ error, lastValueError }: Tally): string {
 }
 
 function errorLines(tally: Tally): string[] {
-  if (!tally.scored) return ['too few values to tell'];
-  const baseline = `repeating the last value (${figure(tally.lastValueError)})`;
-  return [`${figure(tally.error)} (root mean square), ${comparison(tally)} ${baseline}`];
+  if (!tally.model.rows) return ['too few values to tell'];
+  const baseline = `repeating the last value (${figure(tally.lastValue.rootMeanSquare)})`;
+  return [`${figure(tally.model.rootMeanSquare)} (root mean square), ${comparison(tally)} ${baseline}`];
 }
 
 function stepText({ value, lower, upper }: Step, tally: Tally, share: number): string {
@@ -97,15 +98,15 @@ export function keysSummary(target: string, tallies: Tally[], rows: number): str
     return [
       key,
       tally.rows.toLocaleString('en'),
-      tally.scored ? figure(tally.error) : '-',
-      tally.scored ? figure(tally.lastValueError) : '-',
+      tally.model.rows ? figure(tally.model.rootMeanSquare) : '-',
+      tally.model.rows ? figure(tally.lastValue.rootMeanSquare) : '-',
       tally.anomalies.toLocaleString('en'),
       next.length ? level(next[0].value, tally) : '-',
       confirmed.slice(0, 2).map(termName).join(', ') + (confirmed.length > 2 ? ', …' : '') || '-',
     ];
   });
-  const scored = tallies.filter((tally) => tally.scored);
-  const ahead = scored.filter((tally) => tally.error < tally.lastValueError).length;
+  const scored = tallies.filter((tally) => tally.model.rows);
+  const ahead = scored.filter((tally) => tally.model.rootMeanSquare < tally.lastValue.rootMeanSquare).length;
   return [
     `Forecast of ${target}: ${count(rows, 'row')}, ${count(tallies.length, 'key')}`,
     `The error (root mean square) is lower than that of repeating the last value for ${ahead} of ${count(scored.length, 'key')}.`,

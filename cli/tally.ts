@@ -17,18 +17,6 @@ export class Tally extends SeriesCounts {
     super();
   }
 
-  get scored(): number {
-    return this.model.rows;
-  }
-
-  get error(): number {
-    return this.model.rootMeanSquare;
-  }
-
-  get lastValueError(): number {
-    return this.lastValue.rootMeanSquare;
-  }
-
   add(record: ConfirmedForecast, line: number): void {
     this.last = record;
     this.count(record);

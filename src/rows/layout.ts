@@ -69,7 +69,8 @@ export class Layout {
 
   requireWithinLimits(operator: string): void {
     requireWithin(operator, 'the number of series', this.series.length, LIMITS.series, 'name fewer inputs');
-    requireWithin(operator, 'series × lags', this.terms.length, LIMITS.terms, 'lower lags or name fewer inputs');
+    const terms = this.series.length > 1 ? `${this.series.length} series × their lags` : 'the number of lags';
+    requireWithin(operator, terms, this.terms.length, LIMITS.terms, 'lower lags or name fewer inputs');
   }
 }
 

@@ -21,7 +21,8 @@ export class TimeWatch {
     const { seen } = this;
     const time = parseTime(text);
     if (text === undefined || Number.isNaN(time)) {
-      warnings.add('unreadable-time', index, `time ${show(text)} is neither a number nor an ISO 8601 date`);
+      const fault = `time ${show(text)} is neither a number nor an ISO 8601 date`;
+      warnings.add('unreadable-time', index, text === undefined ? 'the row has no time' : fault);
       seen.last = NaN;
       return;
     }
