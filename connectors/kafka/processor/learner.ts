@@ -9,6 +9,8 @@ import { KeyTable } from './key-table.js';
 import { type Plan, RESET } from './plan.js';
 import type { SavedKey } from './state-format.js';
 
+const LONGEST_KEY = 1024;
+
 /** The records that a message made, or why it is invalid. An invalid message leaves no trace in any model. */
 export type Outcome = unknown[] | { invalid: unknown };
 
@@ -24,6 +26,13 @@ export class Learner {
 
   restore(key: string, { bytes, next, chunks }: SavedKey): void {
     this.table.restore(key, this.open(key, bytes), next, chunks);
+  }
+
+  /** Why no model may have this message, if its key is the reason. */
+  keyFault({ key }: KafkaMessage): string | undefined {
+    if (key === null && this.plan.input.partitions > 1)
+      return 'it has no key, and only a key keeps a series in order on a topic with several partitions';
+    return key && key.length > LONGEST_KEY ? `its key is over ${LONGEST_KEY} bytes long` : undefined;
   }
 
   /** A promise only if the decoder or the pipeline is asynchronous: an `await` for every row would cost. */

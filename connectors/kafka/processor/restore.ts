@@ -98,6 +98,7 @@ export class Restore {
       for (const message of messages) {
         const key = keyText(message.key);
         if (message.value === null || message.offset < (table.get(key)?.next ?? Infinity)) continue;
+        if (this.learner.keyFault(message)) continue;
         if (this.slice.spent) await this.pause();
         const outcome = this.learner.learn(key, message.value, message);
         if (outcome instanceof Promise) await outcome;

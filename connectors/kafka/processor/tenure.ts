@@ -9,7 +9,6 @@ import { Learner, type Outcome } from './learner.js';
 import type { Plan } from './plan.js';
 import { Restore } from './restore.js';
 
-const LONGEST_KEY = 1024;
 /** How often an idle partition looks for models that are due to be saved. */
 const IDLE_MS = 1000;
 
@@ -115,10 +114,8 @@ export class Tenure {
 
   private take(key: string, message: KafkaMessage): Outcome | Promise<Outcome> {
     const { partition, offset, value } = message;
-    if (message.key === null && this.plan.input.partitions > 1)
-      return { invalid: 'it has no key, and only a key keeps a series in order on a topic with several partitions' };
-    if (message.key && message.key.length > LONGEST_KEY)
-      return { invalid: `its key is over ${LONGEST_KEY} bytes long` };
+    const invalid = this.learner.keyFault(message);
+    if (invalid) return { invalid };
     if (value !== null) return this.learner.learn(key, value, message);
     this.learner.table.forget(key);
     this.committer.outbox.addEvent({ type: 'tombstone', partition, offset, key });

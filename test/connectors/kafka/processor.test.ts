@@ -290,6 +290,20 @@ withBroker('kafkaProcessor', () => {
       expect(await output(names)).toEqual(inMemory(rows.sent));
     });
 
+    it('replays no keyless message into the model of the empty key', async () => {
+      const names = await broker.topics(2);
+      const send = (keys) =>
+        broker.send(
+          names.from,
+          keys.map((key) => ({ ...json(key, { x2: 1 }), partition: 0 })),
+        );
+      await send(['a', '', null, '']);
+      await crashAtEnd(names, { deadLetter: names.letters });
+      await send(['']);
+      await start(names, { deadLetter: names.letters }).finish();
+      expect((await output(names))[''].map(({ index }) => index)).toEqual([0, 1, 2]);
+    });
+
     it('takes keyless messages as one series on a topic of one partition', async () => {
       const names = await broker.topics();
       await broker.send(names.from, [json(null, 3), json(null, 4)]);
