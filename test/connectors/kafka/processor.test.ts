@@ -304,6 +304,13 @@ withBroker('kafkaProcessor', () => {
       expect((await output(names))[''].map(({ index }) => index)).toEqual([0, 1, 2]);
     });
 
+    it('puts aside one whose header is named like a member of every object', async () => {
+      const names = await broker.topics();
+      await broker.send(names.from, [{ key: 'a', value: '{oops', headers: { constructor: 'x' } }]);
+      await start(names, { deadLetter: names.letters }).finish();
+      expect((await broker.read(names.letters))[0].headers.constructor).toMatch(/x$/);
+    });
+
     it('takes keyless messages as one series on a topic of one partition', async () => {
       const names = await broker.topics();
       await broker.send(names.from, [json(null, 3), json(null, 4)]);
