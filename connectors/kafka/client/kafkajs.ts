@@ -1,7 +1,9 @@
 // The part of kafkajs that we use: its connections, logins and wire protocol, through the `Cluster` that it hands to
 // partition assigners. Its consumer and producer are left aside; docs/kafka.md says why.
 import kafkajs, { type Kafka } from 'kafkajs';
+import { reasonOf } from '../errors.js';
 import { registerCodecs } from './codecs.js';
+import { isUnanswered } from './failures.js';
 import type { MessageHeaders } from './types.js';
 
 type ByPartition<T> = { partitions: ({ partition: number } & T)[] }[];
@@ -57,11 +59,13 @@ export interface Broker {
 }
 
 interface Connection {
+  broker: string;
   socket?: { destroy(): void };
   requestQueue: { pending: unknown[]; scheduleCheckPendingRequests(): void; destroy(): void };
   logError: unknown;
   logDebug: unknown;
   connect(): Promise<unknown>;
+  send(exchange: { request: { apiName: string } }): Promise<unknown>;
   rejectRequests(error: Error): void;
 }
 
@@ -77,6 +81,7 @@ interface Cluster {
 }
 
 const COORDINATOR_TYPE = { group: 0, transaction: 1 };
+const GREETING_MS = 10_000;
 
 function clusterOf(kafka: Kafka): Cluster {
   let found: unknown;
@@ -92,6 +97,23 @@ function clusterOf(kafka: Kafka): Cluster {
   });
   if (!found) throw new TypeError('`kafka` must be a client of kafkajs 2.2.');
   return found as Cluster;
+}
+
+/**
+ * Waits for the first answer on a connection. kafkajs tries the next address only after a connection error, so an
+ * address that takes the connection and then hangs up, or says nothing, has to give one too.
+ */
+async function greeted(connection: Connection, answer: Promise<unknown>): Promise<unknown> {
+  const failure = (reason: string): Error => new kafkajs.KafkaJSConnectionError(reason, { broker: connection.broker });
+  const silence = (): void => connection.rejectRequests(failure('it takes the connection, but is not answering'));
+  const timer = setTimeout(silence, GREETING_MS);
+  try {
+    return await answer;
+  } catch (error) {
+    throw isUnanswered(error) ? failure(reasonOf(error)) : error;
+  } finally {
+    clearTimeout(timer);
+  }
 }
 
 /** Connections to the brokers, with one view of who leads what. When that view fails, it is replaced whole. */
@@ -162,6 +184,9 @@ export class Brokers {
     connection.logError = connection.logDebug;
     const connect = connection.connect.bind(connection);
     connection.connect = () => (this.closed ? Promise.reject(this.closed) : connect());
+    const send = connection.send.bind(connection);
+    connection.send = (exchange) =>
+      exchange.request.apiName === 'ApiVersions' ? greeted(connection, send(exchange)) : send(exchange);
     // Left alone, kafkajs checks an empty queue every millisecond, for ever.
     const queue = connection.requestQueue;
     const schedule = queue.scheduleCheckPendingRequests.bind(queue);

@@ -111,11 +111,11 @@ export class Member {
     while (!this.leaving) {
       const sentAt = performance.now();
       const heartbeat = this.ask(this.link, 'stay in', (broker) => broker.heartbeat(this.seat()));
-      if (!(await this.inStep(heartbeat))) return;
+      if (!(await this.inStep(this.link.promptly(heartbeat)))) return;
       this.confirmedAt = sentAt;
       this.beaten.ring();
       if (sentAt - countedAt > RECOUNT_MS) {
-        if ((await partitionCount(this.link, this.terms.topic)) !== this.count) return;
+        if ((await this.link.promptly(partitionCount(this.link, this.terms.topic))) !== this.count) return;
         countedAt = sentAt;
       }
       if (!this.leaving) await this.alarm.wait(Math.min(this.terms.sessionTimeout / 4, LONGEST_BEAT_MS));

@@ -1,5 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import fc from 'fast-check';
+import kafkajs from 'kafkajs';
 import kafkajsRecord from 'kafkajs/src/protocol/recordBatch/record/v0/index.js';
 import { from, lastValueFrom, take, toArray } from 'rxjs';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -74,6 +77,19 @@ withBroker('the client', () => {
     expect(fault.lost).toBeGreaterThan(1);
     expect(stored.map(({ offset }) => offset)).toEqual(range(300));
     expect((await broker.read(to)).map(({ value }) => Number(value))).toEqual(range(300));
+  });
+
+  it.each([
+    ['says nothing', () => {}],
+    ['hangs up', (socket) => socket.once('data', () => socket.end())],
+  ])('goes on to the next address when the first takes the connection and %s', async (_, greet) => {
+    const { to } = await broker.topics();
+    const server = createServer((socket) => greet(socket.on('error', () => {}))).listen(0, '127.0.0.1');
+    onTestFinished(() => void server.close());
+    await once(server, 'listening');
+    const addresses = [`127.0.0.1:${server.address().port}`, ...brokers];
+    const client = new kafkajs.Kafka({ brokers: addresses, logLevel: 0, requestTimeout: 2000 });
+    expect(await lastValueFrom(from([1]).pipe(kafkaSink({ kafka: client, topic: to })))).toMatchObject({ offset: 0 });
   });
 
   it('reads past a batch that compaction has emptied', async () => {

@@ -4,7 +4,7 @@ import { kafkaProcessor, kafkaSink, kafkaSource, messageKey } from '../../../con
 import * as operators from '../../../operators/index.js';
 import { createTopics } from '../../../scripts/kafka/topics.js';
 import { byKey, connect, json, numbered, unique, watch, withBroker } from './support/broker.js';
-import { API, losingAnswers } from './support/faults.js';
+import { API, freezing, losingAnswers } from './support/faults.js';
 import { inMemory, MODEL, series } from './support/series.js';
 
 const { slants, slantsByKey, lagWindow, splineExpand, sufficientStats, emGroupLasso, lambdaChannels, predictError } =
@@ -190,6 +190,29 @@ withBroker('kafkaProcessor', () => {
     }
     await run.finish();
     expect(await output(names)).toEqual(inMemory(rows.sent));
+  });
+
+  it('waits out a broker that takes connections and answers nothing', async () => {
+    const [names, rows, fault] = [await broker.topics(), series(3), freezing({ requestTimeout: 1500 })];
+    await broker.send(names.from, rows.next(60));
+    const run = start(names, { kafka: fault.kafka });
+    await run.caughtUp();
+    fault.frozen = true;
+    await run.until(() => fault.connections > 2);
+    fault.frozen = false;
+    await broker.send(names.from, rows.next(60));
+    await run.finish();
+    expect(await output(names)).toEqual(inMemory(rows.sent));
+  });
+
+  it('reports a silent broker, and stops without it, though no request has timed out', async () => {
+    const [names, fault, stop] = [await broker.topics(), freezing({ requestTimeout: 600_000 }), new AbortController()];
+    const run = start(names, { kafka: fault.kafka, signal: stop.signal });
+    await run.caughtUp();
+    fault.frozen = true;
+    await run.until(() => run.events('interrupted').length > 0);
+    stop.abort();
+    expect(await run.failure()).toMatchObject({ code: 'connection', message: expect.stringMatching(/not answering/) });
   });
 
   it('restores when it has been fenced', async () => {

@@ -28,3 +28,18 @@ export function losingAnswers(api, period) {
     kafka: new kafkajs.Kafka({ brokers, socketFactory, logLevel: 0, connectionTimeout: 20_000 }),
   });
 }
+
+/** A client whose broker, while `frozen` is set, takes connections and requests and answers nothing. */
+export function freezing(options = {}) {
+  const fault = { frozen: false, connections: 0 };
+  const socketFactory = ({ host, port, onConnect }) => {
+    const socket = connect({ host, port, noDelay: true }, onConnect);
+    const write = socket.write.bind(socket);
+    socket.write = (...request) => fault.frozen || write(...request);
+    if (fault.frozen) fault.connections++;
+    return socket;
+  };
+  return Object.assign(fault, {
+    kafka: new kafkajs.Kafka({ brokers, socketFactory, logLevel: 0, connectionTimeout: 20_000, ...options }),
+  });
+}
