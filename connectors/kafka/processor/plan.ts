@@ -24,8 +24,14 @@ export interface Plan extends Pick<Options, 'group' | 'pipeline' | 'asynchronous
 
 const DEFAULTS = { maxKeys: 10_000, commitInterval: 100, snapshotInterval: 60_000 };
 
-/** Only closed segments are compacted, and a restore reads all that isn't, so they are closed early. */
-const STATE_SETTINGS = { 'cleanup.policy': 'compact', 'segment.bytes': String(64 << 20), 'segment.ms': '600000' };
+const STATE_SETTINGS = {
+  'cleanup.policy': 'compact',
+  // Only closed segments are compacted, and a restore reads all that isn't, so they are closed early.
+  'segment.bytes': String(64 << 20),
+  'segment.ms': '600000',
+  // Every commit leaves a marker, which outlasts compaction by this long: a day, by Kafka's default.
+  'delete.retention.ms': '3600000',
+};
 
 export const RESET = 'To start afresh, use another group, or see "Resetting" in docs/kafka.md.';
 

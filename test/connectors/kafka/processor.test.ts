@@ -131,6 +131,15 @@ withBroker('kafkaProcessor', () => {
     expect(await output(names)).toEqual({ k0: [{ n: 3 }] });
   });
 
+  it('makes a state topic that is compacted, and sheds its commit markers after an hour', async () => {
+    const names = await broker.topics();
+    await start(names).finish();
+    const resources = [{ type: 2, name: stateOf(names) }];
+    const { configEntries } = (await broker.admin((admin) => admin.describeConfigs({ resources }))).resources[0];
+    const settings = Object.fromEntries(configEntries.map((entry) => [entry.configName, entry.configValue]));
+    expect(settings).toMatchObject({ 'cleanup.policy': 'compact', 'delete.retention.ms': '3600000' });
+  });
+
   it('keeps a model that is larger than a message may be', async () => {
     const [names, rows] = [await broker.topics(), series(1)];
     const large = (state) => slants({ ...MODEL, lags: 100, state });
