@@ -32,6 +32,7 @@ export class Consumption implements Creditor {
   private readonly alarm = new Bell();
   private readonly requests = new Queue();
   private letters?: { topic: Topic; writer: Writer };
+  private partitionsAtStart = 0;
   private rebalancing = false;
   private stopping = false;
   private holds = 0;
@@ -41,7 +42,7 @@ export class Consumption implements Creditor {
     private readonly subscriber: Subscriber<object>,
   ) {
     const { group, topic, sessionTimeout = DEFAULT_SESSION_TIMEOUT } = options;
-    const { decode = decodeJson, fromBeginning = false, skipLostInput = false } = options;
+    const { decode = decodeJson, skipLostInput = false } = options;
     this.client = clientFor(options);
     this.link = this.client.link();
     this.window = new Window(options.maxPending ?? DEFAULT_MAX_PENDING);
@@ -52,7 +53,7 @@ export class Consumption implements Creditor {
     });
     this.context = {
       ...{ client: this.client, creditor: this, window: this.window, observer: subscriber },
-      ...{ decode, fromBeginning, skipLostInput },
+      ...{ decode, skipLostInput },
       settleAll: options.inOrder
         ? (serial) => this.feeds.forEach(({ ledger }) => ledger.settleUpTo(serial))
         : undefined,
@@ -64,7 +65,7 @@ export class Consumption implements Creditor {
   /** Never rejects: failures go to the subscriber. */
   async run(): Promise<void> {
     try {
-      await describeTopic(this.link, this.options.topic);
+      this.partitionsAtStart = (await describeTopic(this.link, this.options.topic)).partitions;
       const { deadLetter } = this.options;
       if (deadLetter)
         this.letters = { topic: await describeTopic(this.link, deadLetter), writer: new Writer(this.client) };
@@ -122,7 +123,7 @@ export class Consumption implements Creditor {
 
   /** A partition that stays carries on where it was, unless another member has taken it further meanwhile. */
   private async reassign(partitions: number[]): Promise<void> {
-    const { group, topic } = this.options;
+    const { group, topic, fromBeginning } = this.options;
     const committed = await groupOffsets(this.link, group, topic, partitions);
     for (const [partition, feed] of this.feeds) {
       if (partitions.includes(partition) && (committed.get(partition) ?? 0) <= (feed.position ?? Infinity)) continue;
@@ -133,7 +134,9 @@ export class Consumption implements Creditor {
     for (const partition of partitions.filter((partition) => !this.feeds.has(partition))) {
       const feed = new Feed(this.context, { topic, partition }, committed.get(partition));
       this.feeds.set(partition, feed);
-      feed.run(() => this.alarm.ring()).catch((error: unknown) => this.fail(error));
+      // All that a partition added since the start holds is new, also what came before we noticed it.
+      const whole = fromBeginning || partition >= this.partitionsAtStart;
+      feed.run(whole, () => this.alarm.ring()).catch((error: unknown) => this.fail(error));
     }
     this.rebalancing = false;
     this.client.report({ type: 'assigned', partitions });

@@ -11,7 +11,6 @@ import { type Books, Ledger } from './ledger.js';
 export interface FeedContext extends Books {
   client: Client;
   decode: Decode<unknown>;
-  fromBeginning: boolean;
   skipLostInput: boolean;
   observer: { next(row: object): void };
   /** True during a rebalance, when the rows emitted might be another process's next. */
@@ -45,9 +44,9 @@ export class Feed {
   }
 
   /** Runs until `stop`. `onStart` is called once the first offset is known. */
-  async run(onStart: () => void): Promise<void> {
+  async run(fromBeginning: boolean, onStart: () => void): Promise<void> {
     try {
-      this.position = this.committed ?? (await (this.context.fromBeginning ? this.reader.start() : this.reader.end()));
+      this.position = this.committed ?? (await (fromBeginning ? this.reader.start() : this.reader.end()));
       onStart();
       for (let coming = this.read(this.position); !this.stopped;) {
         const { messages, next, end } = await coming;

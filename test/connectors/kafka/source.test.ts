@@ -59,6 +59,17 @@ withBroker('kafkaSource', () => {
     expect(numbers(rows)).toEqual([3, 4]);
   });
 
+  it('reads a partition that is added while it runs from its start', async () => {
+    const names = await broker.topics();
+    const run = watch(source(names, { fromBeginning: false }).pipe(tap(acknowledge)));
+    await run.until(() => broker.caughtUp(names.group, names.from));
+    await broker.admin((admin) => admin.createPartitions({ topicPartitions: [{ topic: names.from, count: 2 }] }));
+    await until(async () => (await broker.ends(names.from)).length === 2);
+    await broker.send(names.from, [{ ...json('a', { n: 0 }), partition: 1 }]);
+    await run.until(() => broker.caughtUp(names.group, names.from));
+    expect(numbers(run.values)).toEqual([0]);
+  });
+
   it('commits no further than the first row that is not acknowledged, and gives that row again', async () => {
     const names = await broker.topics();
     await broker.send(names.from, numbered(10));
