@@ -23,9 +23,9 @@ interface Parcel<T> {
 }
 
 function defaultKey(record: unknown, origin?: Origin): Outgoing['key'] {
-  if (origin) return origin.message.key;
+  if (origin?.message.key) return origin.message.key;
   const key = (record as { key?: unknown } | null | undefined)?.key;
-  return typeof key === 'string' ? key : null;
+  return typeof key === 'string' && key !== '' ? key : null;
 }
 
 /** Keyless records stay together, so that they keep their order too. */

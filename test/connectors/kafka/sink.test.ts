@@ -5,7 +5,7 @@ import { concat, from, lastValueFrom, NEVER, of, Subject, take, tap, throwError,
 import { expect, it, onTestFinished } from 'vitest';
 import { fileSource } from '../../../connectors/files/index.js';
 import { kafkaSink, kafkaSource } from '../../../connectors/kafka/index.js';
-import { connect, numbered, range, unique, until, watch, withBroker } from './support/broker.js';
+import { connect, json, numbered, range, unique, until, watch, withBroker } from './support/broker.js';
 
 const broker = connect();
 const { kafka } = broker;
@@ -31,6 +31,13 @@ withBroker('kafkaSink', () => {
     await write(range(40), { topic: to, key: (n) => `k${n}`, encode: (n) => Buffer.from([n]) });
     const places = async (topic) => Object.fromEntries((await broker.read(topic)).map((m) => [m.key, m.partition]));
     expect(await places(to)).toEqual(await places(from));
+  });
+
+  it('gives the record of a keyless message its own key, unless that is empty', async () => {
+    const { from, to, group } = await broker.topics();
+    await broker.send(from, [json('a', { key: 'b' }), json(null, { key: 'c' }), json(null, { key: '' })]);
+    await write(kafkaSource({ kafka, group, topic: from, fromBeginning: true }).pipe(take(3)), { topic: to });
+    expect((await broker.read(to)).map(({ key }) => key)).toEqual(['a', 'c', null]);
   });
 
   it("leaves out a forecast's model and confirmed terms, and nobody else's", async () => {
