@@ -22,7 +22,8 @@ export function tlsOptions({ tls, tlsCa, tlsCert, tlsKey }: SecurityFlags): Conn
   try {
     return { secureContext: createSecureContext({ ca, cert, key, passphrase }) };
   } catch (error) {
-    throw new Error(`Can't use --tls-cert and --tls-key: ${messageOf(error)}.`, { cause: error });
+    const hint = key?.includes('ENCRYPTED') ? ' The key has a passphrase: check KAFKA_TLS_KEY_PASSPHRASE.' : '';
+    throw new Error(`Can't use --tls-cert and --tls-key: ${messageOf(error)}.${hint}`, { cause: error });
   }
 }
 

@@ -145,8 +145,9 @@ withJava('slants kafka, on a broker that demands TLS and a login', () => {
       'ssl.truststore.type': 'PEM',
       'ssl.truststore.location': cert,
       'ssl.client.auth': 'required',
-      'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-512',
+      'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-256,SCRAM-SHA-512',
       'plain.sasl.jaas.config': `org.apache.kafka.common.security.plain.PlainLoginModule required user_u="${PASSWORD}";`,
+      'scram-sha-256.sasl.jaas.config': 'org.apache.kafka.common.security.scram.ScramLoginModule required;',
       'scram-sha-512.sasl.jaas.config': 'org.apache.kafka.common.security.scram.ScramLoginModule required;',
     };
     cluster = await startCluster({
@@ -154,7 +155,7 @@ withJava('slants kafka, on a broker that demands TLS and a login', () => {
       settings: Object.fromEntries(
         Object.entries(listener).map(([name, value]) => [`listener.name.secure.${name}`, value]),
       ),
-      formatFlags: ['--add-scram', `SCRAM-SHA-512=[name=u,password=${PASSWORD}]`],
+      formatFlags: [256, 512].flatMap((bits) => ['--add-scram', `SCRAM-SHA-${bits}=[name=u,password=${PASSWORD}]`]),
     });
   });
 
@@ -163,11 +164,16 @@ withJava('slants kafka, on a broker that demands TLS and a login', () => {
     rmSync(folder, { recursive: true });
   });
 
-  const secure = (names, flags, password) =>
-    worker([cluster.nodes[0].secureAddress], names, flags, { KAFKA_SASL_USERNAME: 'u', KAFKA_SASL_PASSWORD: password });
+  const secure = (names, flags, password, env = {}) =>
+    worker([cluster.nodes[0].secureAddress], names, flags, {
+      KAFKA_SASL_USERNAME: 'u',
+      KAFKA_SASL_PASSWORD: password,
+      ...env,
+    });
 
   it.each([
     ['plain', 'the environment'],
+    ['scram-sha-256', 'the environment'],
     ['scram-sha-512', 'a file'],
   ])('logs in by %s, with the password from %s', async (mechanism, where) => {
     const broker = connect(cluster.brokers);
@@ -184,6 +190,20 @@ withJava('slants kafka, on a broker that demands TLS and a login', () => {
     const run = secure(NAMES, [...tls, '--sasl', mechanism], 'wrong-horse');
     await expectOneLine(run, 1, /Kafka refused the login/);
     expect(run.log).not.toContain('wrong-horse');
+  });
+
+  it('opens a key that has a passphrase, and says so when that is wrong or missing', async () => {
+    const [key, locked] = [tls.at(-1), join(folder, 'locked.pem')];
+    execFileSync('openssl', ['pkey', '-in', key, '-aes256', '-passout', 'pass:open-sesame', '-out', locked]);
+    const names = await connect(cluster.brokers).topics();
+    const flags = [...tls.with(-1, locked), '--sasl', 'plain'];
+    const withPassphrase = (text) => secure(names, flags, PASSWORD, { KAFKA_TLS_KEY_PASSPHRASE: text });
+    await withPassphrase('open-sesame').logged(/is ready/);
+    for (const wrong of ['shut-sesame', undefined]) {
+      const run = withPassphrase(wrong);
+      await expectOneLine(run, 1, /KAFKA_TLS_KEY_PASSPHRASE/);
+      expect(run.log).not.toContain('sesame');
+    }
   });
 
   it('refuses a certificate that it has no reason to trust', async () => {
