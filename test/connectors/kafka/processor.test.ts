@@ -4,7 +4,7 @@ import { kafkaProcessor, kafkaSink, kafkaSource, messageKey } from '../../../con
 import * as operators from '../../../operators/index.js';
 import { createTopics } from '../../../scripts/kafka/topics.js';
 import { byKey, connect, json, numbered, unique, watch, withBroker } from './support/broker.js';
-import { API, losingAnswers } from './support/faults.js';
+import { API, freezing, losingAnswers } from './support/faults.js';
 import { inMemory, MODEL, series } from './support/series.js';
 
 const { slants, slantsByKey, lagWindow, splineExpand, sufficientStats, emGroupLasso, lambdaChannels, predictError } =
@@ -131,6 +131,15 @@ withBroker('kafkaProcessor', () => {
     expect(await output(names)).toEqual({ k0: [{ n: 3 }] });
   });
 
+  it('makes a state topic that is compacted, and sheds its commit markers after an hour', async () => {
+    const names = await broker.topics();
+    await start(names).finish();
+    const resources = [{ type: 2, name: stateOf(names) }];
+    const { configEntries } = (await broker.admin((admin) => admin.describeConfigs({ resources }))).resources[0];
+    const settings = Object.fromEntries(configEntries.map((entry) => [entry.configName, entry.configValue]));
+    expect(settings).toMatchObject({ 'cleanup.policy': 'compact', 'delete.retention.ms': '3600000' });
+  });
+
   it('keeps a model that is larger than a message may be', async () => {
     const [names, rows] = [await broker.topics(), series(1)];
     const large = (state) => slants({ ...MODEL, lags: 100, state });
@@ -190,6 +199,29 @@ withBroker('kafkaProcessor', () => {
     }
     await run.finish();
     expect(await output(names)).toEqual(inMemory(rows.sent));
+  });
+
+  it('waits out a broker that takes connections and answers nothing', async () => {
+    const [names, rows, fault] = [await broker.topics(), series(3), freezing({ requestTimeout: 1500 })];
+    await broker.send(names.from, rows.next(60));
+    const run = start(names, { kafka: fault.kafka });
+    await run.caughtUp();
+    fault.frozen = true;
+    await run.until(() => fault.connections > 2);
+    fault.frozen = false;
+    await broker.send(names.from, rows.next(60));
+    await run.finish();
+    expect(await output(names)).toEqual(inMemory(rows.sent));
+  });
+
+  it('reports a silent broker, and stops without it, though no request has timed out', async () => {
+    const [names, fault, stop] = [await broker.topics(), freezing({ requestTimeout: 600_000 }), new AbortController()];
+    const run = start(names, { kafka: fault.kafka, signal: stop.signal });
+    await run.caughtUp();
+    fault.frozen = true;
+    await run.until(() => run.events('interrupted').length > 0);
+    stop.abort();
+    expect(await run.failure()).toMatchObject({ code: 'connection', message: expect.stringMatching(/not answering/) });
   });
 
   it('restores when it has been fenced', async () => {
@@ -288,6 +320,27 @@ withBroker('kafkaProcessor', () => {
       expect((await output(names)).k0).toHaveLength(5);
       await start(names, { deadLetter: names.letters }).finish();
       expect(await output(names)).toEqual(inMemory(rows.sent));
+    });
+
+    it('replays no keyless message into the model of the empty key', async () => {
+      const names = await broker.topics(2);
+      const send = (keys) =>
+        broker.send(
+          names.from,
+          keys.map((key) => ({ ...json(key, { x2: 1 }), partition: 0 })),
+        );
+      await send(['a', '', null, '']);
+      await crashAtEnd(names, { deadLetter: names.letters });
+      await send(['']);
+      await start(names, { deadLetter: names.letters }).finish();
+      expect((await output(names))[''].map(({ index }) => index)).toEqual([0, 1, 2]);
+    });
+
+    it('puts aside one whose header is named like a member of every object', async () => {
+      const names = await broker.topics();
+      await broker.send(names.from, [{ key: 'a', value: '{oops', headers: { constructor: 'x' } }]);
+      await start(names, { deadLetter: names.letters }).finish();
+      expect((await broker.read(names.letters))[0].headers.constructor).toMatch(/x$/);
     });
 
     it('takes keyless messages as one series on a topic of one partition', async () => {
