@@ -1,5 +1,18 @@
 import { show, SlantsError } from './errors.js';
 
+/** What an option must be, in words and as a test. */
+export type Rule = [wording: string, holds: (value: unknown) => boolean];
+export type Rules = Record<string, Rule>;
+
+export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
+export const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean'];
+
+/** The refusal of an option that isn't known, if there is one. A misspelt option must not pass for one left out. */
+export function unknownOption(operator: string, given: object, known: readonly string[]): string | undefined {
+  const unknown = Object.keys(given).find((name) => !known.includes(name));
+  if (unknown !== undefined) return `${operator}: unknown option ${show(unknown)}; it takes ${known.join(', ')}`;
+}
+
 /** Reads one operator's options, and refuses a bad one by name, rule and value. */
 export class OptionReader<Options extends object> {
   constructor(
@@ -8,10 +21,8 @@ export class OptionReader<Options extends object> {
     known: readonly (keyof Options & string)[],
   ) {
     if (typeof given !== 'object' || given === null || Array.isArray(given)) this.refuse('options', 'an object', given);
-    const unknown = Object.keys(given).find((name) => !(known as readonly string[]).includes(name));
-    if (unknown !== undefined) {
-      throw new SlantsError('option', `${operator}: unknown option ${show(unknown)}; it takes ${known.join(', ')}`);
-    }
+    const unknown = unknownOption(operator, given, known);
+    if (unknown) throw new SlantsError('option', unknown);
   }
 
   refuse(name: string, rule: string, value: unknown): never {
@@ -44,7 +55,7 @@ export class OptionReader<Options extends object> {
   }
 
   callback<Name extends keyof Options & string>(name: Name): Options[Name] | undefined {
-    return this.checked(name, 'a function', (value) => typeof value === 'function');
+    return this.checked(name, ...FUNCTION);
   }
 }
 

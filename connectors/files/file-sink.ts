@@ -3,11 +3,11 @@ import type { Writable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { type MonoTypeOperatorFunction, Observable, takeUntil, tap } from 'rxjs';
-import { show } from '../../src/errors.js';
+import type { Rule } from '../../src/options.js';
 import { BatchWriter } from './batch-writer.js';
 import { currentGates, Gate, withGates } from './flow.js';
 import { type Format, formatter } from './formats.js';
-import { FileError } from './reading.js';
+import { checkOptions } from './options.js';
 
 export interface WriteOptions {
   /** By default CSV for a path that ends in `.csv` or `.csv.gz`, and otherwise JSON Lines. */
@@ -15,6 +15,11 @@ export interface WriteOptions {
   /** In CSV, how many steps of a forecast's `next` get columns. By default, as many as the first record has. */
   horizon?: number;
 }
+
+const RULES: Record<keyof WriteOptions, Rule> = {
+  format: ['"jsonl" or "csv"', (value) => value === 'jsonl' || value === 'csv'],
+  horizon: ['a whole number, 1 or more', (value) => Number.isInteger(value) && Number(value) >= 1],
+};
 
 interface Output {
   stream: Writable;
@@ -44,12 +49,9 @@ function openOutput(destination: string | Writable, fail: (error: unknown) => vo
  * fileSource('demand.csv').pipe(slants({ target: 'demand' }), fileSink('forecasts.csv')).subscribe();
  */
 export function fileSink<T>(destination: string | Writable, options: WriteOptions = {}): MonoTypeOperatorFunction<T> {
+  checkOptions('fileSink', options, RULES);
   const { horizon, format = typeof destination === 'string' && /\.csv(\.gz)?$/i.test(destination) ? 'csv' : 'jsonl' } =
     options;
-  if (format !== 'csv' && format !== 'jsonl')
-    throw new FileError('option', `fileSink: format must be "jsonl" or "csv", not ${show(format)}`);
-  if (horizon !== undefined && !(Number.isInteger(horizon) && horizon >= 1))
-    throw new FileError('option', `fileSink: horizon must be a whole number, 1 or more, not ${show(horizon)}`);
 
   return (source) =>
     new Observable<T>((subscriber) => {

@@ -1,21 +1,29 @@
 import type { Readable } from 'node:stream';
 import { Observable, type Subscriber } from 'rxjs';
-import { show } from '../../src/errors.js';
+import { BOOLEAN, FUNCTION, type Rule } from '../../src/options.js';
 import { currentGates, Gate, withGates } from './flow.js';
-import { FileError, type Notice, type ReadOptions } from './reading.js';
+import { checkOptions } from './options.js';
+import type { Notice, ReadOptions } from './reading.js';
 import type { FileRow } from './row-builder.js';
 import { openTable, type Table } from './table.js';
 
-function checkOptions({ separator, decimal, dates, headerLine }: ReadOptions): void {
-  const check = (name: string, value: unknown, holds: boolean, rule: string): void => {
-    if (value !== undefined && !holds)
-      throw new FileError('option', `fileSource: ${name} must be ${rule}, not ${show(value)}`);
-  };
-  check('separator', separator, /^[^"\r\n]$/.test(String(separator)), 'one character');
-  check('decimal', decimal, decimal === '.' || decimal === ',', '"." or ","');
-  check('dates', dates, dates === 'day-first' || dates === 'month-first', '"day-first" or "month-first"');
-  check('headerLine', headerLine, Number.isInteger(headerLine) && Number(headerLine) >= 0, 'a whole number, 0 or more');
-}
+const isText = (value: unknown): boolean => typeof value === 'string';
+
+const RULES: Record<keyof ReadOptions, Rule> = {
+  time: ['a column name or false', (value) => isText(value) || value === false],
+  key: ['a column name', isText],
+  numeric: ['a list of column names', (value) => Array.isArray(value) && value.every(isText)],
+  missing: ['a list of texts or numbers', Array.isArray],
+  separator: ['one character', (value) => /^[^"\r\n]$/.test(String(value))],
+  decimal: ['"." or ","', (value) => value === '.' || value === ','],
+  dates: ['"day-first" or "month-first"', (value) => value === 'day-first' || value === 'month-first'],
+  encoding: ['the name of an encoding', isText],
+  headerLine: ['a whole number, 0 or more', (value) => Number.isInteger(value) && Number(value) >= 0],
+  keepOrder: BOOLEAN,
+  skipBlankRows: BOOLEAN,
+  lenient: BOOLEAN,
+  onNotice: FUNCTION,
+};
 
 function warnOfFirst({ message, kind, count }: Notice): void {
   if (count === 1 || kind === 'guess') process.emitWarning(message, 'FileNotice');
@@ -44,7 +52,7 @@ async function pump({ batches }: Table, subscriber: Subscriber<FileRow>, gates: 
  * fileSource('demand.csv').pipe(slants({ target: 'demand', time: 'time' }), fileSink('forecasts.jsonl')).subscribe();
  */
 export function fileSource(source: string | Readable, options: ReadOptions = {}): Observable<FileRow> {
-  checkOptions(options);
+  checkOptions('fileSource', options, RULES);
   const name = typeof source === 'string' ? source : 'the input';
   return new Observable((subscriber) => {
     const closing = new AbortController();

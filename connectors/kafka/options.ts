@@ -1,5 +1,6 @@
 import type { Kafka } from 'kafkajs';
 import { show, SlantsError } from '../../src/errors.js';
+import { BOOLEAN, FUNCTION, type Rule, type Rules, unknownOption } from '../../src/options.js';
 import { Client } from './client/client.js';
 import type { KafkaEvent } from './events.js';
 import type { Decode } from './formats.js';
@@ -34,20 +35,17 @@ export const DEFAULT_SESSION_TIMEOUT = 15_000;
 const DEFAULT_RETRY_TIMEOUT = 300_000;
 const LARGEST_INT32 = 2 ** 31 - 1;
 
-type Rule = [wording: string, holds: (value: unknown) => boolean];
-
 export const TOPIC: Rule = [
   'a topic name: up to 249 letters, digits, dots, dashes and underscores',
   (value) => typeof value === 'string' && /^[\w.-]{1,249}$/.test(value),
 ];
-export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
 export const optional = ([wording, holds]: Rule): Rule => [wording, (value) => value === undefined || holds(value)];
 export const atLeast = (least: number): Rule => [
   `a whole number from ${least} to ${LARGEST_INT32}`,
   (value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= LARGEST_INT32,
 ];
 
-export const CONNECTION_RULES: Record<string, Rule> = {
+export const CONNECTION_RULES: Rules = {
   kafka: ['a kafkajs client, made with new Kafka({ brokers })', (value) => FUNCTION[1]((value as Kafka)?.consumer)],
   retryTimeout: [
     'a number of milliseconds',
@@ -56,15 +54,20 @@ export const CONNECTION_RULES: Record<string, Rule> = {
   onEvent: optional(FUNCTION),
 };
 
-export const CONSUMER_RULES: Record<string, Rule> = {
+export const CONSUMER_RULES: Rules = {
   ...CONNECTION_RULES,
   group: ['the name of a consumer group', (value) => typeof value === 'string' && value !== ''],
   decode: optional(FUNCTION),
   deadLetter: optional(TOPIC),
   sessionTimeout: optional(atLeast(1000)),
+  fromBeginning: optional(BOOLEAN),
+  skipLostInput: optional(BOOLEAN),
+  signal: optional(['an AbortSignal', (value) => FUNCTION[1]((value as AbortSignal | null)?.addEventListener)]),
 };
 
-export function checkOptions(operator: string, options: object, rules: Record<string, Rule>): void {
+export function checkOptions(operator: string, options: object, rules: Rules): void {
+  const unknown = unknownOption(operator, options ?? {}, Object.keys(rules));
+  if (unknown) throw new SlantsError('option', unknown);
   for (const [name, [wording, holds]] of Object.entries(rules)) {
     const value = (options as Record<string, unknown> | undefined)?.[name];
     // Whatever was passed as the client may hold a password.

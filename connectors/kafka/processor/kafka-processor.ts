@@ -1,8 +1,9 @@
 import { Observable, type OperatorFunction, type Subscriber } from 'rxjs';
 import type { ModelState } from '../../../operators/index.js';
+import { BOOLEAN, FUNCTION } from '../../../src/options.js';
 import type { DecodedRow, Encode, Stored } from '../formats.js';
 import { atLeast, checkDistinct, checkOptions, CONSUMER_RULES, type ConsumerOptions } from '../options.js';
-import { FUNCTION, optional, TOPIC } from '../options.js';
+import { optional, TOPIC } from '../options.js';
 import { stateTopicOf } from './plan.js';
 import { Worker } from './worker.js';
 
@@ -31,6 +32,7 @@ const RULES = {
   to: TOPIC,
   pipeline: FUNCTION,
   encode: optional(FUNCTION),
+  asynchronous: optional(BOOLEAN),
   stateTopic: optional(TOPIC),
   maxKeys: optional(atLeast(1)),
   commitInterval: optional(atLeast(0)),

@@ -1,6 +1,7 @@
 import { catchError, EMPTY, ignoreElements, merge, Observable, type OperatorFunction, defer, tap } from 'rxjs';
+import { FUNCTION } from '../../../src/options.js';
 import type { Encode, Stored } from '../formats.js';
-import { checkOptions, CONNECTION_RULES, type ConnectionOptions, FUNCTION, optional, TOPIC } from '../options.js';
+import { checkOptions, CONNECTION_RULES, type ConnectionOptions, optional, TOPIC } from '../options.js';
 import { Delivery } from './delivery.js';
 
 export interface KafkaSinkOptions<T> extends ConnectionOptions {

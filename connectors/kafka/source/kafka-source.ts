@@ -1,4 +1,5 @@
 import { Observable, type Subscriber } from 'rxjs';
+import { BOOLEAN } from '../../../src/options.js';
 import type { DecodedRow } from '../formats.js';
 import { atLeast, checkDistinct, checkOptions, CONSUMER_RULES, type ConsumerOptions } from '../options.js';
 import { optional, TOPIC } from '../options.js';
@@ -15,6 +16,8 @@ export interface KafkaSourceOptions<T> extends ConsumerOptions<T> {
   inOrder?: boolean;
 }
 
+const RULES = { ...CONSUMER_RULES, topic: TOPIC, maxPending: optional(atLeast(1)), inOrder: optional(BOOLEAN) };
+
 /**
  * The rows of a topic, at least once: a message's offset is committed only after `kafkaSink` or `acknowledge` has
  * acknowledged its row. Each subscription is one member of the group. It completes only on `signal`.
@@ -25,7 +28,7 @@ export interface KafkaSourceOptions<T> extends ConsumerOptions<T> {
  *   .subscribe();
  */
 export function kafkaSource<T = Record<string, unknown>>(options: KafkaSourceOptions<T>): Observable<DecodedRow<T>> {
-  checkOptions('kafkaSource', options, { ...CONSUMER_RULES, topic: TOPIC, maxPending: optional(atLeast(1)) });
+  checkOptions('kafkaSource', options, RULES);
   checkDistinct('kafkaSource', [options.topic, options.deadLetter]);
   const { signal } = options;
   return new Observable((subscriber) => {

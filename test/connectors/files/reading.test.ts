@@ -332,6 +332,8 @@ describe('bad data', () => {
   it('includes a file that is not there, and a bad option', async () => {
     await expect(new Promise((_, error) => fileSource(pathFor()).subscribe({ error }))).rejects.toThrow('no such file');
     expect(() => fileSource('a.csv', { separator: ';;' })).toThrow('separator must be one character, not ";;"');
+    expect(() => fileSource('a.csv', { missing: -999 })).toThrow('missing must be a list');
+    expect(() => fileSource('a.csv', { delimiter: ';' })).toThrow(/unknown option "delimiter"; it takes .*separator/);
   });
 
   it('of any kind gives rows of finite numbers or a FileError', async () => {
