@@ -53,6 +53,13 @@ export function addScaled(
   for (let i = 0; i < length; i++) to[toAt + i] += factor * from[fromAt + i];
 }
 
+/** `to += factor * (a, b, c)`. */
+export function addTriple(to: Float64Array, at: number, factor: number, a: number, b: number, c: number): void {
+  to[at] += factor * a;
+  to[(at + 1) | 0] += factor * b;
+  to[(at + 2) | 0] += factor * c;
+}
+
 export function scale(values: Float64Array, factor: number): void {
   for (let i = 0; i < values.length; i++) values[i] *= factor;
 }

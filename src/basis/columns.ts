@@ -44,6 +44,8 @@ export class Columns {
   /** Splines in one row's expansion, and how many of them are nonzero when nothing is missing. */
   readonly width: number;
   readonly nonzeros: number = 0;
+  /** Whether a cell that was not filled is always three splines, as with the default quadratics. */
+  readonly triples: boolean;
   /** By lag, then by feature. */
   readonly slots: Slot[] = [];
   readonly count: number = 0;
@@ -73,6 +75,7 @@ export class Columns {
       if (used.has(feature)) this.nonzeros += features[feature].length > 1 ? shape.size : support(grid);
     }
     this.width = this.featureAt[features.length];
+    this.triples = support(grid) === 3 && features.every((sources) => sources.length === 1);
 
     const slotsByCell = new Map<number, Slot>();
     const slotOf = (feature: number, lag: number): Slot => {

@@ -28,16 +28,26 @@ export class Frames implements SavedFrames {
     entries: number,
   ) {
     this.features = columns.shapes.length;
-    this.starts = new Int32Array(frames * this.features + 1);
-    this.line = new Float64Array(frames * this.features);
-    this.index = new Int32Array(entries);
-    this.value = new Float64Array(entries);
+    // One allocation costs much less than four.
+    const cells = frames * this.features;
+    const buffer = new ArrayBuffer(12 * (cells + entries) + 4);
+    this.line = new Float64Array(buffer, 0, cells);
+    this.value = new Float64Array(buffer, 8 * cells, entries);
+    this.index = new Int32Array(buffer, 8 * (cells + entries), entries);
+    this.starts = new Int32Array(buffer, 8 * cells + 12 * entries, cells + 1);
   }
 
   /** Whether another frame fits, even with every cell dense. */
   get hasRoom(): boolean {
     const cell = this.count * this.features;
     return cell < this.line.length && this.starts[cell] + this.columns.width <= this.value.length;
+  }
+
+  /** Whether every cell from frame `first` to frame `last` is three splines, or none. A filled one has more. */
+  inTriples(first: number, last: number): boolean {
+    const { starts, features, columns } = this;
+    const entries = starts[(last + 1) * features] - starts[first * features];
+    return columns.triples && entries === (last + 1 - first) * columns.nonzeros;
   }
 
   /** Adds `factor` times a cell's splines to `out`, with the feature's first spline at `at`. */

@@ -92,6 +92,7 @@ export class Fence implements SavedFence {
     const skipped = Math.floor(trim * (latest.length + 1));
     const seed: Range = [latest[skipped], latest[latest.length - 1 - skipped]];
     [this.low, this.high] = clusterAround(past, series, values, seed);
+    if (low === this.low && high === this.high) return false;
     const inBoth = countWithin(values, Math.max(low, this.low), Math.min(high, this.high));
     return countWithin(values, low, high) > inBoth || countWithin(values, this.low, this.high) > inBoth;
   }

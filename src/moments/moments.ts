@@ -2,7 +2,7 @@ import type { Slot } from '../basis/columns.js';
 import type { Design } from '../basis/design.js';
 import type { Expansion } from '../basis/expander.js';
 import type { Frames } from '../basis/frames.js';
-import { scale } from '../numbers.js';
+import { addTriple, scale } from '../numbers.js';
 import { PlainSums } from './plain-sums.js';
 import { type SavedShifted, ShiftedSums } from './shifted-sums.js';
 import { type SavedWeights, type StatsSettings, Weights } from './weights.js';
@@ -99,15 +99,21 @@ export class Moments {
     for (let s = 0; s < stretches.length; s++) {
       const { nearest, farthest, columns } = stretches[s];
       const origin = (at - farthest) * width;
-      for (
-        let entry = starts[(at - farthest) * features], end = starts[(at - nearest + 1) * features];
-        entry < end;
-        entry++
-      ) {
+      const end = starts[(at - nearest + 1) * features];
+      const step = frames.inTriples(at - farthest, at - nearest) ? 3 : 1;
+      for (let entry = starts[(at - farthest) * features]; entry < end; entry = (entry + step) | 0) {
         const column = columns[(index[entry] - origin) | 0];
         if (column < 0) continue;
-        splines[column] += weight * value[entry];
-        products[(column + productsAt) | 0] += weightedY * value[entry];
+        const a = value[entry];
+        if (step === 3) {
+          const b = value[(entry + 1) | 0];
+          const c = value[(entry + 2) | 0];
+          addTriple(splines, column, weight, a, b, c);
+          addTriple(products, (column + productsAt) | 0, weightedY, a, b, c);
+        } else {
+          splines[column] += weight * a;
+          products[(column + productsAt) | 0] += weightedY * a;
+        }
       }
     }
   }

@@ -1,6 +1,7 @@
 import type { Columns, Slot } from '../basis/columns.js';
 import { Frames, type SavedFrames } from '../basis/frames.js';
 import { scale } from '../numbers.js';
+import { addProducts } from './add-products.js';
 import type { PlainSums } from './plain-sums.js';
 import { type Edge, rollAllBlocks, rollBlock, type ShiftedView } from './roll-blocks.js';
 import { rollGram, rollLines } from './roll-lines.js';
@@ -59,38 +60,7 @@ export class ShiftedSums {
     this.open.frames = frames;
     this.open.at = at;
     this.open.weight = -this.gain * weight;
-    this.addProducts(frames, at, weight);
-  }
-
-  /** The hot loop: the current frame's entries, three at a time, against every entry of the window. */
-  private addProducts({ starts, index, value, features }: Frames, at: number, weight: number): void {
-    const { base, stride } = this;
-    const { width, spread } = this.columns;
-    const from = starts[(at - spread) * features];
-    const end = starts[(at + 1) * features];
-    const shift = at * width;
-    const origin = (at - spread) * width;
-    let i = starts[at * features];
-    for (; i + 2 < end; i += 3) {
-      const row0 = (index[i] - shift) * stride - origin;
-      const row1 = (index[i + 1] - shift) * stride - origin;
-      const row2 = (index[i + 2] - shift) * stride - origin;
-      const factor0 = weight * value[i];
-      const factor1 = weight * value[i + 1];
-      const factor2 = weight * value[i + 2];
-      for (let j = from; j < end; j++) {
-        const column = index[j];
-        const other = value[j];
-        base[(row0 + column) | 0] += factor0 * other;
-        base[(row1 + column) | 0] += factor1 * other;
-        base[(row2 + column) | 0] += factor2 * other;
-      }
-    }
-    for (; i < end; i++) {
-      const row = (index[i] - shift) * stride - origin;
-      const factor = weight * value[i];
-      for (let j = from; j < end; j++) base[row + index[j]] += factor * value[j];
-    }
+    addProducts(this.base, this.stride, frames, at, weight);
   }
 
   /** Ends the current run. */
