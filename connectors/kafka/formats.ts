@@ -48,7 +48,6 @@ function isForecast(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && 'predicted' in value && 'model' in value;
 }
 
-/** Never reads `model`, which may be costly to build. */
 function withoutModel(forecast: Fields): Fields {
   const fields: Fields = {};
   for (const name of Object.keys(forecast)) if (name !== 'model' && name !== 'confirmed') fields[name] = forecast[name];

@@ -4,8 +4,8 @@ import { keyRecords, splitBytes } from './state-format.js';
 
 /** Saves take turns, so that no one transaction is large or slow. */
 const SAVE_BYTES_A_COMMIT = 4 << 20;
-/** Saving a model costs about as much as learning a hundred rows, so this many rows for each key repay it. */
-const REPLAY_ROWS_A_KEY = 1000;
+/** A small model takes as many bytes as 500 of its records, so saving it this rarely adds a tenth to the writes. */
+const REPLAY_ROWS_A_KEY = 5000;
 const LEAST_REPLAY_ROWS = 10_000;
 
 interface Entry {
