@@ -26,3 +26,20 @@ beforeAll(() => {
 it.each(Object.keys(programs))('the code at %s compiles', (place) => {
   expect(complaints[place]).toEqual([]);
 });
+
+/** The anchor that GitHub gives a heading. */
+const anchorOf = (heading) =>
+  heading
+    .toLowerCase()
+    .replace(/[^\p{L}\d -]/gu, '')
+    .replaceAll(' ', '-');
+
+it.each([...pages, 'bench/README.md'])('the links of %s lead somewhere', (page) => {
+  const links = [...readFileSync(join(ROOT, page), 'utf8').matchAll(/\]\(([^):#]*)(?:#([^)]*))?\)/g)];
+  const broken = links.filter(([, file, anchor]) => {
+    const path = file ? join(ROOT, page, '..', file) : join(ROOT, page);
+    if (!existsSync(path) || !anchor) return !existsSync(path);
+    return ![...readFileSync(path, 'utf8').matchAll(/^#+ (.*)$/gm)].some(([, heading]) => anchorOf(heading) === anchor);
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
