@@ -123,7 +123,7 @@ export class RowBuilder {
       for (const { name } of columns) this.addField(name);
     } else if (columns.length) {
       const names = listNames(columns.map(({ name }) => name));
-      this.reading.notice('left-out', `left out, as text or as having no name: ${names}`, line);
+      this.reading.notice('left-out', `text or unnamed columns are left out: ${names}`, line);
     }
   }
 

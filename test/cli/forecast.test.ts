@@ -68,7 +68,7 @@ describe('slants forecast', () => {
     expect(lines.map((cells) => [cells[1], cells[3]])).toEqual(
       expected.map(({ predicted }, t) => [day(t), `${predicted ?? ''}`]),
     );
-    expect(stderr.match(/.*as text.*/g)).toEqual([expect.stringMatching(/: note, by$/)]);
+    expect(stderr.match(/.*left out.*/g)).toEqual([expect.stringMatching(/: note, by$/)]);
   });
 
   it('never takes the target for the time, and needs no --target for one series', () => {
