@@ -60,9 +60,9 @@ function holding<In, Out>(
     defer(() =>
       openRun(
         lent(options),
-        (run) => {
-          const stage = source.pipe(start({ ...run, firstRank: subscriptions.count++ }));
-          return run.lease.saves ? stage.pipe(onEnd(() => run.lease.release())) : stage;
+        ({ lease, onWarning }) => {
+          const stage = source.pipe(start({ lease, onWarning, firstRank: subscriptions.count++ }));
+          return lease.saves ? stage.pipe(onEnd(() => lease.release())) : stage;
         },
         feeds,
       ),
@@ -125,14 +125,14 @@ export function laterStage<
       const turnTo = (value: unknown): void => {
         if (!(value instanceof upstream.made)) throw notOurs(operator, upstream.name, value);
         if (!courses.has(value.run)) {
-          const { firstRank } = value.run;
+          const { firstRank, onWarning } = value.run;
           waiting.delete(rank);
           const lease = value.run.lease.next(
             rank - firstRank,
             (part) => waiting.get(firstRank + part.rank) === part.stage,
           );
           if (lease.saves) leases.push(lease);
-          courses.set(value.run, { step: start(value, { ...value.run, lease }), serial: -Infinity });
+          courses.set(value.run, { step: start(value, { lease, onWarning, firstRank }), serial: -Infinity });
         }
         [run, made, course] = [value.run, value.constructor, courses.get(value.run) as Course];
       };

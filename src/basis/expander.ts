@@ -19,8 +19,8 @@ export interface SavedExpander {
 export class Expander {
   /** The series that are to have no terms. Changing it brings new knots. */
   resting: readonly number[] = [];
-  private writer: FrameWriter | undefined;
-  private lineage: Lineage | undefined;
+  private writer: FrameWriter | undefined = undefined;
+  private lineage: Lineage | undefined = undefined;
   private readonly knots: Knots;
   /** Warm-up rows so far. */
   private held = 0;

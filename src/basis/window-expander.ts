@@ -18,7 +18,7 @@ export interface SavedWindowExpander {
 /** An expander with a history of its own, fed by full windows that need not be consecutive. */
 export class WindowExpander {
   private index = -Infinity;
-  private admitted: Layout | undefined;
+  private admitted: Layout | undefined = undefined;
   private readonly blueprint: Blueprint;
   private readonly history: History;
   private readonly expander: Expander;

@@ -24,6 +24,10 @@ export interface SavedTarget {
   mostSeasons?: number;
 }
 
+function withSeasons({ intercept, lambda, tau, terms }: Model, found: readonly Season[]): Model {
+  return { intercept, lambda, tau, terms, seasons: found.map((season) => ({ ...season })) };
+}
+
 /** One series that is forecast: a blend, and the scorer that its forecasts end in. */
 export class Target {
   readonly blend: Blend;
@@ -36,7 +40,7 @@ export class Target {
   private mostSeasons: number;
   /** The record's model and the errors' rhythms, with what they were made from. */
   private shown = { fit: NO_MODEL, found: NO_SEASONS, model: NO_MODEL };
-  private rhythms: { found: readonly Season[]; millis: number } | undefined;
+  private rhythms: { found: readonly Season[] | null; millis: number } = { found: null, millis: NaN };
 
   constructor(
     private readonly plan: BlendPlan & ScorerPlan,
@@ -47,10 +51,10 @@ export class Target {
     this.seasonal = this.blend.members.find((member) => member instanceof Seasonal);
     const seasons = this.seasonal?.seasons;
     this.seasons = seasons;
-    this.scorer = new Scorer(plan, { ...facts, shapeOf: (period) => seasons?.shapeOf(period) ?? [] }, saved?.scorer);
+    this.scorer = new Scorer(plan, { shapeOf: (period) => seasons?.shapeOf(period) ?? [], ...facts }, saved?.scorer);
     this.mostSeasons = saved?.mostSeasons ?? 0;
     this.warm = saved?.warm ?? false;
-    if (seasons) this.shown.model = { ...NO_MODEL, seasons: [] };
+    if (seasons) this.shown.model = withSeasons(NO_MODEL, NO_SEASONS);
   }
 
   /** Whether the latest row's forecast went far out and the target didn't follow. */
@@ -95,13 +99,13 @@ export class Target {
   private modelOf(fit: Model, found: readonly Season[]): Model {
     if (!this.seasons) return fit;
     if (fit !== this.shown.fit || found !== this.shown.found)
-      this.shown = { fit, found, model: { ...fit, seasons: found.map((season) => ({ ...season })) } };
+      this.shown = { fit, found, model: withSeasons(fit, found) };
     return this.shown.model;
   }
 
   /** The size of the errors may go with any season, and with the time of day even where the value doesn't. */
   private followRhythms(found: readonly Season[], millis: number): void {
-    if (found === this.rhythms?.found && isSame(millis, this.rhythms.millis)) return;
+    if (found === this.rhythms.found && isSame(millis, this.rhythms.millis)) return;
     this.rhythms = { found, millis };
     const candidates = [...found.map(({ period }) => period), DAY_MS / millis].filter((period) => period >= 2);
     const periods: number[] = [];

@@ -81,7 +81,8 @@ export class History {
       if (!Number.isNaN(data[at + series])) moved = this.judge(data[at + series], series, layout) || moved;
     }
     if (!moved) return this.past(layout);
-    this.notes = { ...this.notes, fences: this.bounds() };
+    const { context, ticks, indexes, guesses } = this.notes;
+    this.notes = { context, fences: this.bounds(), ticks, indexes, guesses };
     const past = this.past(layout);
     if (warnings) warnOfStrays(past, this.fences, window.index - back, warnings);
     return past;
@@ -104,7 +105,8 @@ export class History {
     const ticks = notes.ticks.from(row, tick, keep);
     const indexes = notes.indexes.from(row, index, keep);
     if (ticks === notes.ticks && indexes === notes.indexes && isSame(millis, notes.context.millis)) return;
-    this.notes = { ...notes, ticks, indexes, context: { ...notes.context, millis } };
+    const { context, fences, guesses } = notes;
+    this.notes = { context: { millis, known: context.known }, fences, ticks, indexes, guesses };
   }
 
   private bounds(): number[] {

@@ -27,7 +27,7 @@ export interface SavedMoments {
 /** The third stage: the raw weighted sums behind the paper's A and B. They are centred when a fit is made. */
 export class Moments {
   readonly weights: Weights;
-  design!: Design;
+  design = undefined as unknown as Design;
   /** The serial of the latest row. */
   serial = 0;
   /** How much the latest row counts: 0 if it wasn't learned, and under 1 if it was lighter than most. */

@@ -27,8 +27,8 @@ function smoothPenalty({ iterations, tolerance }: SolverSettings): Penalty {
   return {
     start: 1,
     tauSquared: null,
-    solve: (problem, response, beta, job) =>
-      solveSmooth(problem, response, beta, { ...job, sweeps: iterations, tolerance }),
+    solve: (problem, response, beta, { lambda, noise, offered }) =>
+      solveSmooth(problem, response, beta, { lambda, noise, offered, sweeps: iterations, tolerance }),
   };
 }
 

@@ -87,7 +87,7 @@ export class Seasonal implements Member {
   /** The serial of the latest row that was learned, and what the seasons had expected of it. */
   private serial = NaN;
   private expected = NaN;
-  private usualAhead: Outlook | undefined;
+  private usualAhead: Outlook | undefined = undefined;
 
   constructor(
     private readonly options: SeasonsOptions,

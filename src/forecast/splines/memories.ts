@@ -55,7 +55,11 @@ export function splineModelPlans(chain: ChainPlan, which: 'plain' | 'one' | 'all
       learns === 'offsets' ? `${name} on seasons` : name,
     );
     return {
-      ...{ blueprint, anchors, learns, spline: { ...spline, history }, stats: { ...stats, forgetting } },
+      blueprint,
+      anchors,
+      learns,
+      spline: { ...spline, history },
+      stats: { ...stats, forgetting },
       names: stats.stepSize ? names : names.map((name) => `${name}, forgetting ${forgetting}`),
       // Far steps have too little to gain from tuning to pay for two more channels.
       learners: anchors.steps.map((step) => ({

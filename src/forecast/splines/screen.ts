@@ -26,7 +26,7 @@ export class Screen {
   resting: readonly number[];
   private rows: number;
   private reviewAt: number;
-  private audition: Audition | undefined;
+  private audition: Audition | undefined = undefined;
 
   constructor(saved?: { screen?: SavedScreen; layout: Layout }) {
     this.rows = saved?.screen?.rows ?? 0;

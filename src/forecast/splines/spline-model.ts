@@ -42,7 +42,7 @@ function withoutTargetRange(plan: MemoryPlan, { series, targets }: Layout): Memo
 export class SplineModel {
   /** Null while it sleeps. */
   private memory: Memory | null;
-  private offsets: Offsets | undefined;
+  private offsets: Offsets | undefined = undefined;
   private readonly sleep: Sleep;
   /** By kind of fit: its seat in each target's blend. */
   private readonly seats: Seat[][];
