@@ -74,7 +74,7 @@ export function lassoStage(
   const learner = run.lease.acquire(stage, tuning ?? solver, make);
   return (stats) => {
     stats.current(stage);
-    const before = learner.fits[0]?.[0];
+    const before = learner.fit;
     learner.update(stats.expansion);
     return new FitValue(run, stage, stats, before, learner.fits[0][0], tuning ? null : solver);
   };

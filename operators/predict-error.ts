@@ -31,14 +31,16 @@ export function predictError(options: ScoreOptions = {}): OperatorFunction<Runni
       const facts = { series: first.stats.row.window.layout.targets[0], forgetting };
       const make = (saved?: SavedScorer): Scorer => new Scorer({ settings, anchors, plain: true }, facts, saved);
       const scorer = run.lease.acquire('predictError', { level: settings.level }, make);
+      let fits = [first.after];
       return ({ stats, before, after }) => {
+        if (after !== fits[0]) fits = [after];
         stats.current('predictError');
         const { window, expansion } = stats.row;
         const row = { window, past: expansion.past, position: window.position };
         // The row before may have been dropped, or an input may be at lag 0.
         if (before && Number.isNaN(scorer.expected(expansion.serial)))
           scorer.expect(new FitOutlook([before], anchors, expansion.on(before.design), 0, true), row);
-        const next = window.layout.instant ? null : new FitOutlook([after], anchors, expansion, 1, true);
+        const next = window.layout.instant ? null : new FitOutlook(fits, anchors, expansion, 1, true);
         return scorer.finish(row, next, after.model);
       };
     },

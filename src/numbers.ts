@@ -7,7 +7,12 @@ export function clamp(value: number, least: number, most: number): number {
 /** Turns an overflow into the largest double, and an undefined sum of overflows into 0. */
 export function saturate(value: number): number {
   // Adding 0 turns -0 into 0, which is what JSON would make of it.
-  return value - value === 0 ? value + 0 : Math.sign(value) * Number.MAX_VALUE || 0;
+  return value - value === 0 ? value + 0 : largestLike(value);
+}
+
+/** Apart, so that `saturate` is short enough to be inlined everywhere. */
+function largestLike(value: number): number {
+  return Math.sign(value) * Number.MAX_VALUE || 0;
 }
 
 /** The point a share `t` of the way from `from` to `to`, without overflow on the way. */

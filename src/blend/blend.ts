@@ -2,7 +2,7 @@ import { saturate } from '../numbers.js';
 import type { Model } from '../records.js';
 import type { AnchorSteps } from './anchor-steps.js';
 import { Contest, type SavedContest } from './contest.js';
-import type { Member, MemberPlan, Observation, Seat } from './member.js';
+import type { Member, MemberPlan, Observation, Outlook, Seat } from './member.js';
 import { Mix, type Recipe } from './mix.js';
 import { type SavedWorth, Worth } from './worth.js';
 
@@ -119,10 +119,9 @@ export class Blend {
     const { plain, anchors } = this.plan;
     const { past, position } = row;
     const { series } = this.target;
-    const outlooks = this.members.map((member) => member.forecast(row));
     const mix = new Mix(
       this.recipe,
-      outlooks,
+      this.outlooksOf(row),
       past.layout.series[series],
       plain ? -Infinity : past.low(series),
       plain ? Infinity : past.high(series),
@@ -145,6 +144,13 @@ export class Blend {
       }
     }
     return mix;
+  }
+
+  private outlooksOf(row: Observation): (Outlook | null)[] {
+    const { members } = this;
+    const outlooks = new Array<Outlook | null>(members.length);
+    for (let i = 0; i < members.length; i++) outlooks[i] = members[i].forecast(row);
+    return outlooks;
   }
 
   /** Collects the forecasts at an anchor, and gives their weights. */
@@ -174,12 +180,14 @@ export class Blend {
     for (let i = 0; i < weights.length; i++) says[i][anchor] += SAY_STEP * (weights[i] - says[i][anchor]);
     if (mix.insistent < 0) return weights;
     const insistence = mix.outlooks[mix.insistent]?.insistence ?? 0;
-    return weights.map((weight, i) => (1 - insistence) * weight + (i === mix.insistent ? insistence : 0));
+    for (let i = 0; i < weights.length; i++) weights[i] *= 1 - insistence;
+    weights[mix.insistent] += insistence;
+    return weights;
   }
 
   /** The model of the best member that has one. An earlier one is preferred, and the lead changes only for a clear reason. */
   leadingModel(row: Observation, mix: Mix | null): Model | undefined {
-    const outlooks = mix?.outlooks ?? this.members.map((member) => member.forecast(row));
+    const outlooks = mix?.outlooks ?? this.outlooksOf(row);
     const { standings } = this.contests[0];
     let { leader } = this;
     if (row.past.count % LEAD_ROWS !== 0 && outlooks[leader]?.shows) return outlooks[leader]?.model;

@@ -28,9 +28,9 @@ export class Mix implements Outlook {
     private readonly low: number,
     private readonly high: number,
   ) {
-    this.weights = Array<number[]>(recipe.anchors.steps.length);
-    this.corrections = Array<number>(recipe.anchors.steps.length);
-    this.values = Array<number>(recipe.anchors.horizon);
+    this.weights = new Array<number[]>(recipe.anchors.steps.length);
+    this.corrections = new Array<number>(recipe.anchors.steps.length);
+    this.values = new Array<number>(recipe.anchors.horizon);
     this.insistent = recipe.insisting >= 0 && outlooks[recipe.insisting]?.insistence ? recipe.insisting : -1;
   }
 

@@ -62,7 +62,7 @@ export class Standings {
     saved?: SavedStandings,
   ) {
     const each = (value: number): number[] => Array.from({ length: members }, () => value);
-    [this.mixture, this.losses, this.pars, this.silences] = [each(0), each(0), each(0), each(LONGEST_SILENCE)];
+    [this.mixture, this.losses, this.pars, this.silences] = [each(NaN).fill(0), each(0), each(0), each(LONGEST_SILENCE)];
     this.quicks = each(0);
     this.regrets = new Regrets(members);
     // The errors of far steps overlap, so it takes more rows to tell members apart.
@@ -158,7 +158,8 @@ export class Standings {
     }
     if (Number.isNaN(least)) {
       const first = forecasts.findIndex((forecast) => !Number.isNaN(forecast));
-      return weights.map((_, i) => (mixture[i] = Number(i === first)));
+      for (let i = 0; i < members; i++) weights[i] = mixture[i] = Number(i === first);
+      return weights;
     }
     let total = 0;
     let regretTotal = 0;

@@ -101,7 +101,8 @@ export class HistoryView {
 
   /** Whether the latest value is too far out to be plausible. */
   isStray(series: number): boolean {
-    return this.excess(series) > PLAUSIBLE * Math.max(1, SETTLED_ROWS / this.count);
+    const excess = this.excess(series);
+    return excess > PLAUSIBLE && excess > PLAUSIBLE * (SETTLED_ROWS / this.count);
   }
 
   /** A series' values in the latest `rows` rows, oldest first, with none missing. */

@@ -64,12 +64,8 @@ export class History {
     const width = layout.series.length;
     const at = window.at - back * width;
     this.tape.push(data, at, width);
-    this.note(
-      window.position.millis,
-      window.position.tick - back - this.count,
-      back > 0 ? NaN : window.index - this.count,
-      this.count,
-    );
+    const { millis, tick } = window.position;
+    this.note(millis, tick - back - this.count, back > 0 ? NaN : window.index - this.count, this.count);
     if (this.notes.guesses.size > 0) this.notes.guesses.delete(this.count - this.keep);
     this.count++;
 

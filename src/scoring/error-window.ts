@@ -1,9 +1,20 @@
-/** The latest errors, in order of arrival, and ranked by their sizes or by their values. */
+/** How many ranks are kept in order below the lowest that has been asked for. */
+const SPARE_RANKS = 16;
+
+/**
+ * The latest errors, in order of arrival, and ranked by their sizes or by their values. Intervals ask only for high
+ * ranks, so only the keys from a floor up are kept in order, and most errors cost no search.
+ */
 export class ErrorWindow {
   count = 0;
   private readonly ring: Float64Array;
-  private readonly sorted: Float64Array;
   private oldest = 0;
+  /** The first `held` entries are all the keys that are not under `floor`, rising. */
+  private readonly sorted: Float64Array;
+  private held = 0;
+  private floor = -Infinity;
+  /** Since the ring last came round. */
+  private lowestAsked = 1;
 
   constructor(
     private readonly capacity: number,
@@ -15,40 +26,23 @@ export class ErrorWindow {
 
   /** The `rank`-th smallest size or value, from 1. */
   ranked(rank: number): number {
-    return this.sorted[rank - 1];
-  }
-
-  private keyOf(error: number): number {
-    return this.by === 'size' ? Math.abs(error) : error;
+    if (rank < this.lowestAsked) this.lowestAsked = rank;
+    if (rank <= this.count - this.held) this.sortAll();
+    return this.sorted[rank - 1 - this.count + this.held];
   }
 
   add(error: number): void {
+    const { ring, capacity } = this;
     const key = this.keyOf(error);
-    const { ring, sorted, capacity } = this;
-    const held = this.count;
-    let hole = held;
-    if (hole < capacity) ring[this.count++] = error;
+    if (this.count < capacity) ring[this.count++] = error;
     else {
-      hole = this.placeOf(this.keyOf(ring[this.oldest]), held);
+      const gone = this.keyOf(ring[this.oldest]);
       ring[this.oldest] = error;
+      if (gone >= this.floor) this.remove(gone);
       this.oldest = this.oldest + 1 === capacity ? 0 : this.oldest + 1;
     }
-    const place = this.placeOf(key, held);
-    // A plain loop beats `copyWithin` on so few entries.
-    for (; hole > place; hole--) sorted[hole] = sorted[hole - 1];
-    for (; hole < place - 1; hole++) sorted[hole] = sorted[hole + 1];
-    sorted[hole] = key;
-  }
-
-  /** How many of the first `length` sorted errors are smaller. */
-  private placeOf(key: number, length: number): number {
-    let low = 0;
-    for (let high = length; low < high;) {
-      const middle = (low + high) >> 1;
-      if (this.sorted[middle] < key) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    if (key >= this.floor) this.insert(key);
+    if (this.oldest === 0 && this.count === capacity) this.raiseFloor();
   }
 
   /** Oldest first. */
@@ -58,8 +52,47 @@ export class ErrorWindow {
 
   reset(recent: Float64Array): void {
     this.ring.set(recent);
-    this.sorted.set(recent.map((error) => this.keyOf(error)).sort());
     this.count = recent.length;
     this.oldest = 0;
+    this.sortAll();
+  }
+
+  private keyOf(error: number): number {
+    return this.by === 'size' ? Math.abs(error) : error;
+  }
+
+  private insert(key: number): void {
+    const { sorted } = this;
+    let at = this.held++;
+    for (; at > 0 && sorted[at - 1] > key; at--) sorted[at] = sorted[at - 1];
+    sorted[at] = key;
+  }
+
+  private remove(key: number): void {
+    const { sorted } = this;
+    for (let at = --this.held, carried = sorted[at]; carried > key; at--) {
+      const below = sorted[at - 1];
+      sorted[at - 1] = carried;
+      carried = below;
+    }
+  }
+
+  private sortAll(): void {
+    const { count, ring, sorted } = this;
+    for (let i = 0; i < count; i++) sorted[i] = this.keyOf(ring[i]);
+    sorted.subarray(0, count).sort();
+    this.held = count;
+    this.floor = -Infinity;
+  }
+
+  private raiseFloor(): void {
+    const { sorted, held } = this;
+    let dropped = this.lowestAsked - 1 - SPARE_RANKS - (this.count - held);
+    this.lowestAsked = this.count;
+    while (dropped > 0 && sorted[dropped - 1] === sorted[dropped]) dropped--;
+    if (dropped <= 0) return;
+    this.floor = sorted[dropped];
+    sorted.copyWithin(0, dropped, held);
+    this.held -= dropped;
   }
 }

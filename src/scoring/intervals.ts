@@ -81,22 +81,20 @@ export class Intervals {
   /** The steps of a record. `clock` counts their ticks, and `calendar` gives their times, if they have any. */
   issue(values: readonly number[], clock: Position, calendar: Position | null, limits: Limits): Step[] {
     const { anchors } = this;
-    const steps: Step[] = [];
-    let near = NO_SPREAD;
-    for (let anchor = 0; anchor < anchors.length; anchor++) {
+    const { errors, rhythm } = anchors[0];
+    let near: Spread = { step: 1, radius: errors.radius, offsets: errors.offsets(errors.radius) };
+    const steps = [stepOf(near, rhythm.factorAt(clock.tickAt(1)), values[0], calendar?.timeAt(1), limits)];
+    for (let anchor = 1; anchor < anchors.length; anchor++) {
       const { step: furthest, errors, rhythm, waiting } = anchors[anchor];
-      const far = spreadOf(errors, furthest, this.alike ? NO_SPREAD : near);
+      const far = spreadOf(errors, furthest, this.alike ? null : near);
       for (let step = near.step + 1; step <= furthest; step++) {
         const tick = clock.tickAt(step);
         const factor = rhythm.factorAt(tick);
         const spread = step === furthest ? far : spreadBetween(near, far, step);
-        const made = stepOf(spread, factor, values[step - 1], calendar?.timeAt(step), limits);
-        // A literal has just the room that it needs, which matters at a horizon of 1.
-        if (anchors.length === 1) return [made];
-        steps.push(made);
-        if (step < furthest || step === 1) continue;
+        steps.push(stepOf(spread, factor, values[step - 1], calendar?.timeAt(step), limits));
+        if (step < furthest) continue;
         const at = waiting.put(tick);
-        waiting.data[at + VALUE] = made.value;
+        waiting.data[at + VALUE] = values[step - 1];
         waiting.data[at + FACTOR] = factor;
         waiting.data[at + RADIUS] = errors.radius;
       }
@@ -144,12 +142,10 @@ interface Spread {
   offsets: readonly number[];
 }
 
-const NO_SPREAD: Spread = { step: 0, radius: NaN, offsets: [] };
-
 /** Until a step has errors of its own, they are taken to grow from the nearer step's as a random walk's do. */
-function spreadOf(errors: Conformal, step: number, near: Spread): Spread {
+function spreadOf(errors: Conformal, step: number, near: Spread | null): Spread {
   const { radius } = errors;
-  if (!Number.isNaN(radius) || Number.isNaN(near.radius)) return { step, radius, offsets: errors.offsets(radius) };
+  if (!Number.isNaN(radius) || !near || Number.isNaN(near.radius)) return { step, radius, offsets: errors.offsets(radius) };
   const growth = Math.sqrt(step / near.step);
   return { step, radius: growth * near.radius, offsets: near.offsets.map((offset) => growth * offset) };
 }

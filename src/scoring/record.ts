@@ -3,15 +3,15 @@ import type { Forecast, Model, Step } from '../records.js';
 import type { Window } from '../rows/lagger.js';
 
 /** What became of a row's forecast. NaN stands for what is unknown. */
-export interface Outcome {
-  actual: number;
-  predicted: number;
-  lower: number;
-  upper: number;
-  error: number;
-  mse: number;
-  score: number;
-  anomaly: boolean;
+export class Outcome {
+  actual = NaN;
+  predicted = NaN;
+  lower = NaN;
+  upper = NaN;
+  error = NaN;
+  mse = NaN;
+  score = NaN;
+  anomaly = false;
 }
 
 /** Makes plain objects, but unlike `{}` with room for all of a record's fields, which is a good part of a row's cost. */

@@ -47,7 +47,7 @@ export class Rhythm implements SavedRhythm {
   /** Follows these periods from now on, shortest first. A longer one has a part for each turn of the one before. */
   follow(periods: readonly number[]): void {
     this.cycles = periods.map((period, i) => {
-      const length = clamp(Math.round(period / (periods[i - 1] ?? 1)), 2, MOST_PARTS);
+      const length = clamp(Math.round(period / (i > 0 ? periods[i - 1] : 1)), 2, MOST_PARTS);
       const kept = this.cycles.find((cycle) => cycle.period === period && cycle.ratios.length === length);
       const each = (value: number): number[] => Array.from({ length }, () => value);
       return kept ?? { period, ratios: each(1), visits: each(PRIOR_VISITS), factors: each(1), products: 0, squares: 0 };

@@ -11,7 +11,7 @@ import type { Window } from '../rows/lagger.js';
 import { Attachments, type SavedAttachments } from '../state/attachments.js';
 import { Intervals, type Limits, type SavedIntervals, within } from './intervals.js';
 import { type ModelFacts, Provenance, setProvenance } from './provenance.js';
-import { type Outcome, recordOf } from './record.js';
+import { Outcome, recordOf } from './record.js';
 import type { ScoreSettings } from './score-options.js';
 import { type SavedSurprise, Surprise } from './surprise.js';
 
@@ -58,6 +58,9 @@ export class Scorer {
   private tick = NaN;
   private echo = 0;
   private limits: Limits;
+  /** Written over at each row: what became of its forecast, and the latest outlook's values within the limits. */
+  private readonly outcome = new Outcome();
+  private readonly values: number[];
 
   constructor(
     private readonly plan: ScorerPlan,
@@ -66,6 +69,7 @@ export class Scorer {
   ) {
     this.intervals = new Intervals(plan.settings, plan.anchors, saved?.intervals, plan.plain);
     this.attachments = new Attachments(saved?.attachments);
+    this.values = Array.from({ length: plan.anchors.horizon }, () => NaN);
     if (saved) this.restore(saved);
     this.limits = this.findLimits();
   }
@@ -82,8 +86,7 @@ export class Scorer {
 
   /** Takes a forecast of this very row, made from what came before it, where none was made a row earlier. */
   expect(outlook: Outlook | null, { past, position }: ScoredRow): void {
-    const { outlook: held, values } = this.bounded(outlook, 1, past);
-    this.hold(held, values[0], past.count, position.tick);
+    this.hold(this.bounded(outlook, 1, past), past.count, position.tick);
   }
 
   /** Moves the waiting forecast, for a row that came at another time than it was made for. */
@@ -107,16 +110,17 @@ export class Scorer {
       this.expect(this.pending, row);
     const predicted = this.serial === past.count ? this.pending : null;
     const factor = this.intervals.factorAt(position.tick);
-    const outcome = this.score(row, this.expected(past.count), factor);
+    const { outcome } = this;
+    this.score(row, this.expected(past.count), factor);
     if (outcome.actual < 0 && !this.negative && !past.isStray(this.facts.series)) {
       this.negative = true;
       this.limits = this.findLimits();
     }
     if (errorsKept < Infinity) this.intervals.forgetAllBut(errorsKept);
-    const { outlook: next, values } = this.bounded(outlook, this.plan.anchors.horizon, past);
-    this.hold(next, values[0], past.count + 1, position.tickAt(1));
+    const next = this.bounded(outlook, this.values.length, past);
+    this.hold(next, past.count + 1, position.tickAt(1));
     const calendar = window.time === undefined ? null : window.position;
-    const steps = next ? this.intervals.issue(values, position, calendar, this.limits) : [];
+    const steps = next ? this.intervals.issue(this.values, position, calendar, this.limits) : [];
     const record = recordOf(window, this.facts.key, outcome, steps, model);
     return setProvenance(
       record,
@@ -124,8 +128,8 @@ export class Scorer {
     );
   }
 
-  private score({ past, position: { tick } }: ScoredRow, predicted: number, factor: number): Outcome {
-    const { intervals, limits } = this;
+  private score({ past, position: { tick } }: ScoredRow, predicted: number, factor: number): void {
+    const { intervals, limits, outcome } = this;
     const { series } = this.facts;
     const actual = past.raw(series, 0);
     const known = !Number.isNaN(actual - predicted);
@@ -136,20 +140,19 @@ export class Scorer {
     const stray = past.isStray(series);
     if (known) this.mse = between(this.mse, saturate(error * error), 1 / ++this.scored);
     intervals.learn(tick, stray ? NaN : actual, predicted, factor);
-    return {
-      actual,
-      predicted,
-      lower: bounded ? within(predicted - radius, limits) : NaN,
-      upper: bounded ? within(predicted + radius, limits) : NaN,
-      error,
-      mse: this.scored > 0 ? this.mse : NaN,
-      score,
-      anomaly: stray || score > this.plan.settings.anomalyThreshold,
-    };
+    outcome.actual = actual;
+    outcome.predicted = predicted;
+    outcome.lower = bounded ? within(predicted - radius, limits) : NaN;
+    outcome.upper = bounded ? within(predicted + radius, limits) : NaN;
+    outcome.error = error;
+    outcome.mse = this.scored > 0 ? this.mse : NaN;
+    outcome.score = score;
+    outcome.anomaly = stray || score > this.plan.settings.anomalyThreshold;
   }
 
-  private hold(outlook: Outlook | null, value: number, serial: number, tick: number): void {
-    this.value = value;
+  /** Keeps the outlook that was last bounded. */
+  private hold(outlook: Outlook | null, serial: number, tick: number): void {
+    this.value = outlook ? this.values[0] : NaN;
     this.pending = outlook;
     this.serial = serial;
     this.tick = tick;
@@ -161,24 +164,19 @@ export class Scorer {
     return [min ?? (!this.plan.plain && !this.negative && max >= 0 ? 0 : -Infinity), max];
   }
 
-  /** An outlook's values within the limits, and the outlook that explains them. */
-  private bounded(
-    outlook: Outlook | null,
-    steps: number,
-    past: HistoryView,
-  ): { outlook: Outlook | null; values: number[] } {
-    if (!outlook) return { outlook, values: [NaN] };
-    const free = outlook.valueAt(1);
-    const values = [within(free, this.limits)];
-    let changed = values[0] !== free;
-    for (let step = 2; step <= steps; step++) {
+  /** Sets `values` to an outlook's first steps, within the limits, and gives the outlook that explains them. */
+  private bounded(outlook: Outlook | null, steps: number, past: HistoryView): Outlook | null {
+    if (!outlook) return null;
+    const { values } = this;
+    let changed = false;
+    for (let step = 1; step <= steps; step++) {
       const value = outlook.valueAt(step);
-      values.push(within(value, this.limits));
+      values[step - 1] = within(value, this.limits);
       changed ||= values[step - 1] !== value;
     }
-    if (!changed) return { outlook, values };
+    if (!changed) return outlook;
     const cause = { input: past.layout.series[this.facts.series], lag: 0, name: 'bounds' };
-    return { outlook: new AdjustedOutlook(outlook, values, cause), values };
+    return new AdjustedOutlook(outlook, values.slice(0, steps), cause);
   }
 
   save(): SavedScorer {

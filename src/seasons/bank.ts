@@ -69,7 +69,7 @@ export class Bank {
       (design, i) =>
         new Predictor(design, periods.indexOf(design.profile?.period ?? 0) + 1, anchors, saved?.predictors[i]),
     );
-    this.leaders = this.predictors.filter(({ layer }, i, all) => layer !== all[i - 1]?.layer);
+    this.leaders = this.predictors.filter(({ layer }, i, all) => i === 0 || layer !== all[i - 1].layer);
     this.levelLayer = periods.findLastIndex((period) => period % periods[0] === 0) + 1;
     this.rows = saved?.rows ?? 0;
     this.ticks = saved?.ticks.slice() ?? new Float64Array(places).fill(NaN);

@@ -22,9 +22,11 @@ export class Cadence implements SavedCadence {
 
   /** Takes a learned row, and says whether a refit is due. `slowness` stretches the pace. */
   take({ rows, turnover }: Weights, pace: Pace, slowness: number): boolean {
+    this.since++;
+    const fresh = turnover - this.turnover;
+    if (fresh < pace.turnover) return false;
     const growth = Math.min(GROWTH * Math.sqrt(slowness), 0.5);
-    if (++this.since < Math.min(slowness * pace.rows, growth * rows)) return false;
-    return turnover - this.turnover >= Math.min(slowness * pace.turnover, growth);
+    return this.since >= Math.min(slowness * pace.rows, growth * rows) && fresh >= Math.min(slowness * pace.turnover, growth);
   }
 
   /** Whether the next refit at a pace is surely more than this many rows away. */

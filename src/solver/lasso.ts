@@ -73,7 +73,7 @@ export class Lasso {
 
     const { tauSquared } = this.penalty;
     const tau = tauSquared === null ? null : Math.sqrt(tauSquared);
-    this.fits = this.betas.map((beta, channel) => fitOf(problem, this.target, beta, lambdas[channel], tau));
+    this.fits = Array.from(this.betas, (beta, channel) => fitOf(problem, this.target, beta, lambdas[channel], tau));
     return this.fits[this.middle];
   }
 

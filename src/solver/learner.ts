@@ -47,8 +47,8 @@ export class Learner {
   fits: Fit[][] = [];
   /** How many times less often than usual the lassos and the ridge regressions are refitted. */
   readonly slowness = { lasso: 1, ridges: 1 };
-  /** The first target's error on the latest row, in standard deviations of its noise; NaN if it wasn't scored. */
-  latestError = NaN;
+  /** The first target's error on the latest row; NaN if it wasn't scored. */
+  private error = NaN;
   private readonly lassos: Lasso[] = [];
   private readonly lassoCadence = new Cadence();
   private readonly ridgeCadence = new Cadence();
@@ -72,6 +72,16 @@ export class Learner {
     this.fits = saved.fits.map((fits) => fits.map((data) => new Fit(design, data)));
   }
 
+  /** The first target's group lasso, if there is one yet. */
+  get fit(): Fit | undefined {
+    return this.fits.length > 0 ? this.fits[0][0] : undefined;
+  }
+
+  /** The first target's error on the latest row, in standard deviations of its noise; NaN if it wasn't scored. */
+  get latestError(): number {
+    return Number.isNaN(this.error) ? NaN : this.error / Math.sqrt(this.lassos[0].noise.predictionError);
+  }
+
   /** The first target's σ², in the units of its fits. */
   get noiseVariance(): number {
     return this.lassos[0]?.noise.variance ?? NaN;
@@ -84,11 +94,11 @@ export class Learner {
     const { refitEvery } = plan.solver;
     const fitted = this.lassos.length > 0;
     const learned = moments.share > 0;
-    this.latestError = NaN;
+    this.error = NaN;
     if (learned && fitted && this.wantsErrors) this.score(expansion);
     if (learned) this.sinceNewCurves++;
 
-    const outdated = expansion.design.serial !== this.fits[0]?.[0].design.serial;
+    const outdated = expansion.design.serial !== this.fit?.design.serial;
     if (outdated && (fitted || refitEvery === null)) this.refit(true);
     else if (refitEvery !== null) {
       if (learned && weights.rows % refitEvery === 0) this.refit(true);
@@ -117,9 +127,8 @@ export class Learner {
       const series = layout.targets[target];
       if (Number.isNaN(expansion.past.trusted(series, 0))) continue;
       const actual = frames.line[at * frames.features + layout.featureOf(series)] + middle;
-      const lasso = this.lassos[target];
-      const error = lasso.score(frames, at, actual, this.moments.share);
-      if (target === 0) this.latestError = error / Math.sqrt(lasso.noise.predictionError);
+      const error = this.lassos[target].score(frames, at, actual, this.moments.share);
+      if (target === 0) this.error = error;
     }
   }
 
@@ -139,10 +148,12 @@ export class Learner {
   }
 
   private refitRidges(problem: Problem): void {
-    this.fits = this.lassos.map(({ fit, noise }, target) => [
-      fit as Fit,
-      ...this.plan.ridges.map((inputs) => ridgeFit(problem, target, inputs, noise.variance)),
-    ]);
+    this.fits = [];
+    for (const [target, { fit, noise }] of this.lassos.entries()) {
+      const fits = [fit as Fit];
+      for (const inputs of this.plan.ridges) fits.push(ridgeFit(problem, target, inputs, noise.variance));
+      this.fits.push(fits);
+    }
     this.ridgeCadence.restart(this.moments.weights);
   }
 
@@ -156,7 +167,7 @@ export class Learner {
 
   save(): SavedLearner {
     const { lassoCadence, ridgeCadence, sinceNewCurves, slowness } = this;
-    const design = this.fits[0]?.[0].design.save() ?? null;
+    const design = this.fit?.design.save() ?? null;
     const lassos = this.lassos.map((lasso) => lasso.save());
     const fits = this.fits.map((members) => members.map((fit) => fit.data));
     return { design, lassoCadence, ridgeCadence, sinceNewCurves, slowness, lassos, fits };

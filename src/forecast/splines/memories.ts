@@ -58,8 +58,8 @@ export function splineModelPlans(chain: ChainPlan, which: 'plain' | 'one' | 'all
       blueprint,
       anchors,
       learns,
-      spline: { ...spline, history },
-      stats: { ...stats, forgetting },
+      spline: Object.assign({}, spline, { history }),
+      stats: { forgetting, stepSize: stats.stepSize },
       names: stats.stepSize ? names : names.map((name) => `${name}, forgetting ${forgetting}`),
       // Far steps have too little to gain from tuning to pay for two more channels.
       learners: anchors.steps.map((step) => ({

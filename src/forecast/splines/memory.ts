@@ -86,13 +86,17 @@ export class Memory {
   outlook(target: number, kind: number): Outlook | null {
     const { expansion, learners } = this;
     if (!expansion || target >= learners[0].fits.length) return null;
-    const fits = ((this.fits[target] ??= [])[kind] ??= learners.map((learner) => learner.fits[target][kind]));
+    const fits = ((this.fits[target] ??= [])[kind] ??= this.fitsOf(target, kind));
     const { anchors } = this.plan;
     const { instant, targets } = expansion.past.layout;
     const near = new FitOutlook(fits, anchors, expansion.on(fits[0].design), instant ? 0 : 1, kind === 0);
     return anchors.steps.length === anchors.horizon
       ? near
       : new BetweenAnchors(near, anchors, this.expander.persistence(targets[target]));
+  }
+
+  private fitsOf(target: number, kind: number): Fit[] {
+    return this.learners.map((learner) => learner.fits[target][kind]);
   }
 
   save(): SavedMemory {

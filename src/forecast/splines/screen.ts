@@ -38,16 +38,19 @@ export class Screen {
   /** Takes a learned row of a model with one target, and the learners that have taken it. */
   take({ past }: Expansion, learners: readonly Learner[]): void {
     const { layout } = past;
-    const error = learners[0].latestError;
-    const back = this.audition && Number.isFinite(error) ? this.audition.add(past, error) : [];
-    if (back.length > 0) {
-      this.rest(
-        this.resting.filter((series) => !back.includes(series)),
-        layout,
-      );
-      this.reviewAt = Math.max(this.reviewAt, this.rows + FIRST_REVIEW);
-    }
-    if (++this.rows < this.reviewAt) return;
+    const error = this.audition ? learners[0].latestError : NaN;
+    if (this.audition && Number.isFinite(error)) this.recall(this.audition.add(past, error), layout);
+    if (++this.rows >= this.reviewAt) this.review(layout, learners);
+  }
+
+  private recall(back: readonly number[], layout: Layout): void {
+    if (back.length === 0) return;
+    const still = this.resting.filter((series) => !back.includes(series));
+    this.rest(still, layout);
+    this.reviewAt = Math.max(this.reviewAt, this.rows + FIRST_REVIEW);
+  }
+
+  private review(layout: Layout, learners: readonly Learner[]): void {
     this.reviewAt = this.rows + Math.min(this.rows, LONGEST_GAP);
     const active = [...layout.series.keys()].filter((series) => !this.resting.includes(series));
     const idle = active.filter(

@@ -36,8 +36,10 @@ export interface SavedSplineModel {
 /** A range that was given for the target is not that of its offsets. */
 function withoutTargetRange(plan: MemoryPlan, { series, targets }: Layout): MemoryPlan {
   const range = plan.spline.range.filter(([name]) => name !== series[targets[0]]);
-  return { ...plan, spline: { ...plan.spline, range } };
+  return Object.assign({}, plan, { spline: Object.assign({}, plan.spline, { range }) });
 }
+
+const hasSay = (seats: readonly Seat[], anchor: number): boolean => seats.some(({ say }) => say[anchor] >= WEAK.say);
 
 export class SplineModel {
   /** Null while it sleeps. */
@@ -135,15 +137,14 @@ export class SplineModel {
   /** Slows the refits that earn little or cost much. */
   private setPace({ learners }: Memory, { terms }: Layout): void {
     const { seats, plan } = this;
-    const size = Math.max(1, terms.length / LARGE_MODEL) * (this.offsets ? OFFSETS_SLOWNESS : 1);
-    learners.forEach(({ slowness }, anchor) => {
-      const [lasso, ...ridges] = seats.map((kind) => Math.max(...kind.map(({ say }) => say[anchor])));
-      const far = Math.sqrt(plan.anchors.steps[anchor]);
-      const usual = size * far;
+    for (let anchor = 0; anchor < learners.length; anchor++) {
+      const { slowness } = learners[anchor];
+      const usual = Math.sqrt(plan.anchors.steps[anchor]) * (this.offsets ? OFFSETS_SLOWNESS : 1);
       // One that may sleep is awake only while it is on trial or of use.
-      slowness.lasso = lasso < WEAK.say && !(plan.sleeps && anchor === 0) ? usual * WEAK.slowness : usual;
-      slowness.ridges = Math.max(...ridges) < WEAK.say ? Infinity : far * (this.offsets ? OFFSETS_SLOWNESS : 1);
-    });
+      const weak = !(plan.sleeps && anchor === 0) && !hasSay(seats[0], anchor);
+      slowness.lasso = usual * Math.max(1, terms.length / LARGE_MODEL) * (weak ? WEAK.slowness : 1);
+      slowness.ridges = seats.some((kind, i) => i > 0 && hasSay(kind, anchor)) ? usual : Infinity;
+    }
   }
 
   private forecast(row: Observation, target: number, kind: number): Outlook | null {
