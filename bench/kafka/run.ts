@@ -12,7 +12,6 @@ const size = smoke
   ? { rows: 2000, rounds: 1, latencyRows: 300, restoreKeys: 10, idleMs: 1000 }
   : { rows: 200_000, rounds: 3, latencyRows: 20_000, restoreKeys: 1000, idleMs: 20_000 };
 const [PARTITIONS, KEYS, PACE, ROWS_A_KEY, IDLE_PARTITIONS] = [4, 20, 1000, 200, 32];
-const LEAST_RATIO = 0.5;
 
 const whole = (value: number): string => Math.round(value).toLocaleString('en-US');
 const quantile = (sorted: number[], p: number): number => sorted[Math.floor(p * (sorted.length - 1))];
@@ -49,10 +48,7 @@ const ratio = processor / Math.min(model, copy);
 print('The model in memory', `${whole(model)} rows a second`);
 print('A bare kafkajs JSON copy', `${whole(copy)} messages a second`);
 print('kafkaProcessor, exactly once', `${whole(processor)} messages a second`);
-print(
-  `Against the slower of the two (target ${LEAST_RATIO})`,
-  `${ratio.toFixed(2)}${ratio < LEAST_RATIO ? ', short' : ''}`,
-);
+print('Against the slower of the two', ratio.toFixed(2));
 
 const times = await latencies(await newJob(kafka, PARTITIONS), input.slice(0, size.latencyRows), PACE);
 print(

@@ -25,11 +25,17 @@ export const isFramed = (value: Buffer): boolean => value[0] === 0 && value.leng
 /** A value that no option would make JSON. */
 export class NotJson extends Error {}
 
+/** Undefined unless the bytes are UTF-8. Any that aren't become U+FFFD, so only a text with that needs a second look. */
+function utf8Text(bytes: Buffer): string | undefined {
+  const text = bytes.toString();
+  return !text.includes('\ufffd') || isUtf8(bytes) ? text : undefined;
+}
+
 export function decodeJson(value: Buffer): unknown {
   if (isFramed(value))
     throw new Error('its value is not JSON, and seems to need a schema registry (--schema-registry, schemaRegistry())');
-  if (!isUtf8(value)) throw new NotJson('its value is not UTF-8 text, so not JSON');
-  const text = value.toString();
+  const text = utf8Text(value);
+  if (text === undefined) throw new NotJson('its value is not UTF-8 text, so not JSON');
   try {
     return JSON.parse(text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text);
   } catch (error) {
@@ -48,7 +54,7 @@ export function toRow(decoded: unknown): object {
 /** A key as text. One that isn't UTF-8 is spelt in hexadecimal, so that different keys stay different. */
 export function keyText(key: Buffer | null): string {
   if (key === null) return '';
-  return isUtf8(key) ? key.toString() : `0x${key.toString('hex')}`;
+  return utf8Text(key) ?? `0x${key.toString('hex')}`;
 }
 
 type Fields = Record<string, unknown>;
@@ -58,8 +64,10 @@ function isForecast(value: unknown): value is Fields {
 }
 
 function withoutModel(forecast: Fields): Fields {
-  const fields: Fields = {};
-  for (const name of Object.keys(forecast)) if (name !== 'model' && name !== 'confirmed') fields[name] = forecast[name];
+  const fields = { ...forecast };
+  // JSON leaves out what is undefined.
+  fields.model = undefined;
+  if ('confirmed' in fields) fields.confirmed = undefined;
   return fields;
 }
 

@@ -64,7 +64,10 @@ export class Blend {
     }));
     this.members = members.map(({ make }, i) => {
       const worth = this.families.find((family) => family.members.includes(i))?.worth;
-      return make({ series: target.series, target: target.target, say: this.says[i], worth }, saved?.members[i] as never);
+      return make(
+        { series: target.series, target: target.target, say: this.says[i], worth },
+        saved?.members[i] as never,
+      );
     });
     this.reaches = members.map(({ reach = Infinity }) => reach);
     this.favourite = members.findIndex((member) => member.favourite);

@@ -62,7 +62,12 @@ export class Standings {
     saved?: SavedStandings,
   ) {
     const each = (value: number): number[] => Array.from({ length: members }, () => value);
-    [this.mixture, this.losses, this.pars, this.silences] = [each(NaN).fill(0), each(0), each(0), each(LONGEST_SILENCE)];
+    [this.mixture, this.losses, this.pars, this.silences] = [
+      each(NaN).fill(0),
+      each(0),
+      each(0),
+      each(LONGEST_SILENCE),
+    ];
     this.quicks = each(0);
     this.regrets = new Regrets(members);
     // The errors of far steps overlap, so it takes more rows to tell members apart.

@@ -145,7 +145,8 @@ interface Spread {
 /** Until a step has errors of its own, they are taken to grow from the nearer step's as a random walk's do. */
 function spreadOf(errors: Conformal, step: number, near: Spread | null): Spread {
   const { radius } = errors;
-  if (!Number.isNaN(radius) || !near || Number.isNaN(near.radius)) return { step, radius, offsets: errors.offsets(radius) };
+  if (!Number.isNaN(radius) || !near || Number.isNaN(near.radius))
+    return { step, radius, offsets: errors.offsets(radius) };
   const growth = Math.sqrt(step / near.step);
   return { step, radius: growth * near.radius, offsets: near.offsets.map((offset) => growth * offset) };
 }

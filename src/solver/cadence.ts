@@ -26,7 +26,9 @@ export class Cadence implements SavedCadence {
     const fresh = turnover - this.turnover;
     if (fresh < pace.turnover) return false;
     const growth = Math.min(GROWTH * Math.sqrt(slowness), 0.5);
-    return this.since >= Math.min(slowness * pace.rows, growth * rows) && fresh >= Math.min(slowness * pace.turnover, growth);
+    return (
+      this.since >= Math.min(slowness * pace.rows, growth * rows) && fresh >= Math.min(slowness * pace.turnover, growth)
+    );
   }
 
   /** Whether the next refit at a pace is surely more than this many rows away. */

@@ -33,7 +33,7 @@ export class Outbox {
       const value = encodeWith(this.plan.encode, record);
       this.records.push(record);
       this.outputs.push({ key, value });
-      this.bytes += ITEM_BYTES + value.length;
+      this.bytes += ITEM_BYTES + Buffer.byteLength(value);
     } catch (error) {
       throw new KafkaError('pipeline', `Can't encode the record for ${place(from)}: ${reasonOf(error)}`, error);
     }
