@@ -1,6 +1,6 @@
 import type { KafkaMessage, Outgoing, Topic } from './client/types.js';
 import { sizeOf } from './client/records.js';
-import { KafkaError, place, reasonOf } from './errors.js';
+import { clauseOf, KafkaError, place, reasonOf } from './errors.js';
 
 const LONGEST_REASON = 1000;
 const KEPT_WHEN_TOO_LARGE = 1024;
@@ -20,9 +20,13 @@ export function deadLetter(message: KafkaMessage, error: unknown, to: Topic): Ou
   return { key: start(key), value: start(value), headers: { ...origin, 'slants-truncated': 'true' } };
 }
 
+/** A sentence on where an invalid message is, and what is wrong with it. */
+export function faultOf(message: KafkaMessage, error: unknown): string {
+  return `Invalid message at ${place(message)}: ${clauseOf(error)}.`;
+}
+
 /** The error for an invalid message when there is no dead-letter topic. */
 export function invalidMessage(message: KafkaMessage, error: unknown): KafkaError {
-  const reason = reasonOf(error).replace(/\.$/, '');
   const remedy = 'Set a dead-letter topic to put such messages aside and carry on.';
-  return new KafkaError('message', `Invalid message at ${place(message)}: ${reason}. ${remedy}`, error);
+  return new KafkaError('message', `${faultOf(message, error)} ${remedy}`, error);
 }

@@ -29,6 +29,11 @@ export function reasonOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** The same with no full stop, to go inside a sentence. */
+export function clauseOf(error: unknown): string {
+  return reasonOf(error).replace(/\.$/, '');
+}
+
 /** A place in a topic, as messages name it. */
 export function place({ topic, partition, offset }: { topic: string; partition: number; offset?: number }): string {
   return `topic "${topic}", partition ${partition}${offset === undefined ? '' : `, offset ${offset}`}`;

@@ -36,7 +36,7 @@ export class Directory {
   }
 }
 
-export interface Leader {
+interface Leader {
   broker: Broker;
   epoch: number;
   topicId: string;

@@ -14,7 +14,6 @@ type ByPartition<T> = { partitions: ({ partition: number } & T)[] }[];
 export interface Joined {
   generationId: number;
   memberId: string;
-  leaderId: string;
   members: { memberId: string; memberMetadata: Buffer }[];
 }
 

@@ -6,8 +6,6 @@ import { commitRequest, type Position } from './group-offsets.js';
 import type { Broker } from './kafkajs.js';
 import { partitionCount } from './topics.js';
 
-export { groupOffsets } from './group-offsets.js';
-
 const REBALANCE_TIMEOUT_MS = 60_000;
 /** A heartbeat is also how a member hears of a rebalance, so it goes out often whatever the session timeout. */
 const LONGEST_BEAT_MS = 1000;
@@ -15,7 +13,7 @@ const RECOUNT_MS = 5000;
 const LEAVE_MS = 5000;
 const OUT_OF_STEP = ['REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION', 'UNKNOWN_MEMBER_ID'];
 
-export interface Membership {
+interface Membership {
   group: string;
   topic: string;
   sessionTimeout: number;

@@ -27,7 +27,7 @@ export interface Batch {
   end: number;
 }
 
-export interface ReadPartition extends KnownPartition {
+interface ReadPartition extends KnownPartition {
   /** Whether a batch that is damaged or too large is passed over with a notice. Unset, an error doesn't offer that. */
   skipUnreadable?: boolean;
 }

@@ -6,7 +6,7 @@ import { addPartitions } from './protocol/produce.js';
 import type { Partition, Topic, Write } from './types.js';
 import { Writer } from './writer.js';
 
-export interface GroupOffset extends Partition {
+interface GroupOffset extends Partition {
   group: string;
   offset: number;
 }

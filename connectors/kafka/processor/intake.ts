@@ -23,7 +23,7 @@ export interface Invalid {
 }
 
 /** The key whose model a tombstone ends. None, where messages' keys don't name the series. */
-export interface Tombstone {
+interface Tombstone {
   ends: string | undefined;
 }
 

@@ -3,8 +3,15 @@ import type { ModelState } from '../../../operators/index.js';
 import { BOOLEAN, FUNCTION, type Rules } from '../../../src/options.js';
 import type { KafkaMessage } from '../client/types.js';
 import type { DecodedRow, Encode } from '../formats.js';
-import { atLeast, checkDistinct, checkOptions, CONSUMER_RULES, type ConsumerOptions } from '../options.js';
-import { optional, TOPIC } from '../options.js';
+import {
+  atLeast,
+  checkDistinct,
+  checkOptions,
+  CONSUMER_RULES,
+  type ConsumerOptions,
+  optional,
+  TOPIC,
+} from '../options.js';
 
 export interface KafkaProcessorOptions<T, R> extends ConsumerOptions<T> {
   from: string;

@@ -3,7 +3,7 @@ import { incidents, type ModelState } from '../../../operators/index.js';
 import { show, SlantsError } from '../../../src/errors.js';
 import type { Forecast, Incident } from '../../../src/records.js';
 import type { KafkaMessage } from '../client/types.js';
-import { KafkaError, place, reasonOf } from '../errors.js';
+import { clauseOf, KafkaError, place } from '../errors.js';
 import { Origin } from '../origin.js';
 import type { Invalid, KeyedRow } from './intake.js';
 import { AsynchronousPipeline, type KeyPipeline, type Operator, SynchronousPipeline } from './key-pipeline.js';
@@ -60,7 +60,7 @@ function refusal(key: string, error: unknown, from: KafkaMessage): Invalid {
 }
 
 export function pipelineFailure(key: string, error: unknown, at?: KafkaMessage): KafkaError {
-  const reason = reasonOf(error).replace(/\.$/, '');
+  const reason = clauseOf(error);
   if (error instanceof SlantsError && error.code === 'state')
     return new KafkaError('state', `The saved model of key ${show(key)} can't be used: ${reason}. ${RESET}`, error);
   const where = at ? ` at ${place(at)}` : '';

@@ -12,7 +12,7 @@ import { Rehearsal } from './rehearsal.js';
 import { SpreadWatch } from './spread-watch.js';
 import { lookAtEach } from './tails.js';
 
-export type PreviewOptions = Omit<Options, 'group' | 'to'> & {
+type PreviewOptions = Omit<Options, 'group' | 'to'> & {
   needs: Need[];
   /** How many messages to read, shared among the partitions: the newest, or with `fromBeginning` the oldest. */
   count: number;

@@ -11,6 +11,11 @@ export function changedPartitions(topic: string, now: number, before: number): K
   return new KafkaError('partitions', message);
 }
 
+/** `where` is a partition of the state topic, and `reason` is a clause. */
+export function unusableState(where: string, reason: string, cause?: unknown): KafkaError {
+  return new KafkaError('state', `The state in ${where} can't be used: ${reason}. ${RESET}`, cause);
+}
+
 export function replacedState(topic: string): KafkaError {
   const message =
     `State topic "${topic}" was deleted and made anew while this process was running, so its saved models are gone. ` +

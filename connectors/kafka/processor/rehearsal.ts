@@ -1,7 +1,7 @@
 import { modelState } from '../../../operators/index.js';
 import { type Fields, leaves } from '../../../src/rows/fields.js';
 import type { KafkaMessage } from '../client/types.js';
-import { place, reasonOf } from '../errors.js';
+import { faultOf } from '../dead-letter.js';
 import type { Intake, KeyedRow } from './intake.js';
 import type { KeyPipeline } from './key-pipeline.js';
 import type { Need, Options } from './options.js';
@@ -58,7 +58,7 @@ export class Rehearsal {
     const { key } = this.options;
     // A key that is a number is hidden from the leaves.
     if (typeof key === 'string' && 'key' in reading) this.fields.add(key);
-    if ('invalid' in reading) this.noteFault(reading.invalid, message);
+    if ('invalid' in reading) this.fault ??= faultOf(message, reading.invalid);
     return reading;
   }
 
@@ -71,7 +71,7 @@ export class Rehearsal {
       this.accepted = true;
       this.pipelines.set(key, pipeline);
     } else {
-      this.noteFault(outcome.invalid, message);
+      this.fault ??= faultOf(message, outcome.invalid);
       if (!known) pipeline.close();
     }
     return outcome;
@@ -88,9 +88,5 @@ export class Rehearsal {
     } catch (error) {
       throw pipelineFailure(key, error);
     }
-  }
-
-  private noteFault(error: unknown, message: KafkaMessage): void {
-    this.fault ??= `Invalid message at ${place(message)}: ${reasonOf(error).replace(/\.$/, '')}.`;
   }
 }

@@ -9,12 +9,12 @@ import type { Agreement } from './agreement.js';
 import type { Learner } from './learner.js';
 import type { InputPartition, Plan } from './plan.js';
 import { Position } from './position.js';
-import { changedPartitions, RESET } from './refusals.js';
+import { changedPartitions, unusableState } from './refusals.js';
 import { BARRIER, type Head, SavedState } from './state-format.js';
 
 const STATE_FETCH_BYTES = 8 << 20;
 
-export interface Restored {
+interface Restored {
   /** Where to go on from. */
   offset: number;
   /** The group's own offset, where another consumer has taken it further. */
@@ -147,7 +147,7 @@ export class Restore {
     } catch (error) {
       if (error instanceof KafkaError) throw error;
       const where = place({ topic: this.plan.state.name, partition: this.from.partition });
-      throw new KafkaError('state', `The state in ${where} can't be used: ${reasonOf(error)}. ${RESET}`, error);
+      throw unusableState(where, reasonOf(error), error);
     }
   }
 

@@ -5,10 +5,10 @@ import { show, SlantsError } from '../../../src/errors.js';
 import { FORMAT_VERSION, migrateParts } from '../../../src/state/migrations.js';
 import { Store } from '../../../src/state/model-state.js';
 import { differences } from '../../../src/state/settings.js';
-import { KafkaError } from '../errors.js';
+import { clauseOf } from '../errors.js';
 import type { Options } from './options.js';
 import { openPipeline } from './pipelines.js';
-import { RESET } from './refusals.js';
+import { unusableState } from './refusals.js';
 import type { SavedOptions, Setup } from './state-format.js';
 
 /** The key whose pipeline stands for all: that of a message with none. */
@@ -48,7 +48,7 @@ const spellKey = (key?: string): string => (key === undefined ? "the message's k
 /** Refuses a `saved` setup that this process can't go on from. Says whether it goes on by relearning. */
 export function checkSetup(options: Options, own: Setup, saved: Setup, where: string): boolean {
   const refuse = (reason: string, cause?: unknown): never => {
-    throw new KafkaError('state', `The state in ${where} can't be used: ${reason}. ${RESET}`, cause);
+    throw unusableState(where, reason, cause);
   };
   if (saved.key !== own.key)
     refuse(`its series are named by ${spellKey(saved.key)}, and this process's key (--key) is ${spellKey(own.key)}`);
@@ -66,6 +66,6 @@ export function checkSetup(options: Options, own: Setup, saved: Setup, where: st
     return flags.length > 0 || hasOtherOptions(before, optionsOf(state));
   } catch (error) {
     if (!(error instanceof SlantsError && error.code === 'state')) throw error;
-    return refuse(error.message.replace(/\.$/, ''), error);
+    return refuse(clauseOf(error), error);
   }
 }

@@ -1,8 +1,7 @@
 import { Observable, type Subscriber } from 'rxjs';
 import { BOOLEAN } from '../../../src/options.js';
 import type { DecodedRow } from '../formats.js';
-import { atLeast, checkDistinct, checkOptions, CONSUMER_RULES } from '../options.js';
-import { optional, TOPIC } from '../options.js';
+import { atLeast, checkDistinct, checkOptions, CONSUMER_RULES, optional, TOPIC } from '../options.js';
 import { Consumption } from './consumption.js';
 import type { KafkaSourceOptions } from './source-options.js';
 

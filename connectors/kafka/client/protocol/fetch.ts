@@ -7,7 +7,7 @@ const [FLEXIBLE, BY_ID] = [12, 13];
 const [CONSUMER, READ_COMMITTED, NO_SESSION] = [-1, 1, -1];
 const DIVERGING_EPOCH_TAG = 0;
 
-export interface FetchRequest {
+interface FetchRequest {
   topic: string;
   topicId: string;
   partition: number;
@@ -34,7 +34,7 @@ export interface FetchedPartition {
   batches: Buffer;
 }
 
-export interface Fetched {
+interface Fetched {
   errorCode: number;
   throttleTime: number;
   /** A broker that is throttling leaves it out. */

@@ -10,7 +10,7 @@ export interface Address {
   port: number;
 }
 
-export interface Leadership {
+interface Leadership {
   /** A broker's id, or -1 while the partition has no leader. */
   leader: number;
   /** Goes up with each election. -1 if the broker doesn't say. */

@@ -23,11 +23,11 @@ export interface NumberedBatch extends Partition, ProducerId {
   messages: Outgoing[];
 }
 
-export interface Verdict extends Partition {
+interface Verdict extends Partition {
   errorCode: number;
 }
 
-export interface Produced {
+interface Produced {
   partitions: (Verdict & { baseOffset: number })[];
   throttleTime: number;
 }
