@@ -37,11 +37,13 @@ export function measures<T>(
   return table([[corner, ...results.map(({ name }) => name)], ...body]);
 }
 
-/** The paper's claims, each with the test that stands for it. */
+/** A list of the paper's claims, each with the test that stands for it and the results that fail that. */
 export function claims<T>(results: (T & { name: string })[], tests: Record<string, (result: T) => boolean>): string {
-  const cells = Object.entries(tests).map(([claim, holds]) => [
-    claim,
-    (result: T) => (holds(result) ? 'agrees' : '**differs**'),
-  ]);
-  return measures<T>("The paper's claim (our test of it)", results, Object.fromEntries(cells));
+  const verdict = (holds: (result: T) => boolean): string => {
+    const failed = results.filter((result) => !holds(result)).map(({ name }) => `"${name}"`);
+    if (failed.length === 0) return 'holds';
+    return failed.length === results.length ? '**fails**' : `**fails** only for ${failed.join(' and ')}`;
+  };
+  const items = Object.entries(tests).map(([claim, holds]) => `- ${claim}: ${verdict(holds)}.`);
+  return `The paper's claims:\n\n${items.join('\n')}`;
 }
