@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { Command, Option } from 'commander';
 import { pipe, tap } from 'rxjs';
 import { type Format, formatter } from '../../connectors/files/formats.js';
@@ -6,16 +5,16 @@ import type { FileRow } from '../../connectors/files/index.js';
 import { listNames } from '../../connectors/files/names.js';
 import { confirmTerms } from '../../operators/index.js';
 import type { ConfirmedForecast, Warning } from '../../src/records.js';
-import { addKeyFlags, checkKeyFlags, type KeyFlags, modelOf } from '../flags/keys.js';
-import { addModelFlags, type ModelFlags, modelOptions } from '../flags/model.js';
+import { addKeyFlags, modelOf } from '../flags/keys.js';
+import { addModelFlags } from '../flags/model.js';
 import { replaceFile } from '../output/output-file.js';
 import { recordJson } from '../output/record-json.js';
 import { addRunFlags, FILE_HELP } from '../flags/run.js';
-import { Run, type RunFlags } from '../run/run.js';
+import { type ModelRunFlags, startModelRun } from '../run/model-run.js';
 import { keysSummary, seriesSummary } from '../summary/summary.js';
 import { Tally } from '../summary/tally.js';
 
-interface ForecastFlags extends Omit<ModelFlags, 'time'>, KeyFlags, RunFlags {
+interface ForecastFlags extends ModelRunFlags {
   format?: Format;
 }
 
@@ -48,15 +47,11 @@ export function forecastCommand(): Command {
 }
 
 async function forecast(file: string, flags: ForecastFlags): Promise<void> {
-  const { key } = flags;
-  checkKeyFlags(flags);
-  const given = modelOptions({ ...flags, time: undefined });
-
-  const run = new Run(file, flags);
-  const feed = await run.open(given, { needsTarget: true });
-  if (!feed) return;
+  const started = await startModelRun(file, flags);
+  if (!started) return;
+  const { run, feed, options, report } = started;
   const { target, time } = feed;
-  const options = { ...given, target, time };
+  const { key, horizon = 1, percentiles } = flags;
 
   const tallies = new Map<string | undefined, Tally>();
   const onWarning = (warning: Warning): void => {
@@ -64,20 +59,16 @@ async function forecast(file: string, flags: ForecastFlags): Promise<void> {
     run.warnings.ofRow(warning);
   };
   const model = modelOf(flags, { ...options, state: run.stateFile?.state, onWarning });
-  const title = basename(run.warnings.file);
-  const report = flags.report
-    ? (await import('../report/index.js')).forecastReport({ title, target, options })
-    : undefined;
 
   const format = flags.format ?? (process.stdout.isTTY ? undefined : 'jsonl');
   const labels = [...(time === undefined ? [] : ['time']), ...(key === undefined ? [] : ['key'])];
-  const line = format === 'csv' ? formatter(format, { horizon: 1, ...given, labels }) : format && recordJson;
+  const line = format === 'csv' ? formatter(format, { horizon, percentiles, labels }) : format && recordJson;
   let row: FileRow;
   let records = 0;
   let valued = false;
   const take = (record: ConfirmedForecast): void => {
     let tally = tallies.get(record.key);
-    if (!tally) tallies.set(record.key, (tally = new Tally(record, given.horizon ?? 1)));
+    if (!tally) tallies.set(record.key, (tally = new Tally(record, horizon)));
     tally.add(record, run.warnings.line);
     records++;
     valued ||= record.actual !== null || record.predicted !== null;
@@ -93,10 +84,8 @@ async function forecast(file: string, flags: ForecastFlags): Promise<void> {
   if (run.stdout.closed) return;
   if (records === 0 && run.nothingNew) return run.finish(() => 'No new rows.');
   if (records === 0) throw new Error(`${run.warnings.file}: no row could be used`);
-  if (!valued && flags.state === undefined && !run.stop.interrupted) {
-    run.warnings.sayCounts();
-    throw new Error(`${run.warnings.file}: no row has a usable value of ${listNames([target])}`);
-  }
+  if (!valued && flags.state === undefined && !run.stop.interrupted)
+    throw run.failure(`no row has a usable value of ${listNames([target])}`);
 
   const all = [...tallies.values()];
   const models =
@@ -104,6 +93,6 @@ async function forecast(file: string, flags: ForecastFlags): Promise<void> {
   if (flags.model) replaceFile(flags.model, `${JSON.stringify(models, null, 2)}\n`);
   if (flags.report && report) replaceFile(flags.report, report.html());
   await run.finish(() =>
-    key === undefined ? seriesSummary(target, all[0], given) : keysSummary(target, all, records),
+    key === undefined ? seriesSummary(target, all[0], options) : keysSummary(target, all, records),
   );
 }

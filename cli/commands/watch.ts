@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { Command, Option } from 'commander';
 import { identity, pipe, tap } from 'rxjs';
 import type { FileRow } from '../../connectors/files/index.js';
@@ -6,16 +5,16 @@ import { listNames } from '../../connectors/files/names.js';
 import { incidents, openIncidents } from '../../operators/incidents.js';
 import { confirmTerms } from '../../operators/index.js';
 import type { Forecast, Incident } from '../../src/records.js';
-import { addKeyFlags, checkKeyFlags, type KeyFlags, modelOf } from '../flags/keys.js';
-import { addModelFlags, type ModelFlags, modelOptions } from '../flags/model.js';
+import { addKeyFlags, modelOf } from '../flags/keys.js';
+import { addModelFlags } from '../flags/model.js';
 import { addRunFlags, FILE_HELP } from '../flags/run.js';
 import { sensitivityFlag } from '../flags/watch.js';
 import { INCIDENT_FORMATS, type IncidentFormat, incidentLine } from '../output/incident-lines.js';
 import { replaceFile } from '../output/output-file.js';
-import { Run, type RunFlags } from '../run/run.js';
+import { type ModelRunFlags, startModelRun } from '../run/model-run.js';
 import { IncidentTally } from '../summary/incident-tally.js';
 
-interface WatchFlags extends Omit<ModelFlags, 'time'>, KeyFlags, RunFlags {
+interface WatchFlags extends ModelRunFlags {
   sensitivity?: number;
   format?: IncidentFormat;
 }
@@ -47,18 +46,11 @@ export function watchCommand(): Command {
 }
 
 async function watch(file: string, flags: WatchFlags): Promise<void> {
-  checkKeyFlags(flags);
-  const given = modelOptions({ ...flags, time: undefined });
-  const run = new Run(file, flags);
-  const feed = await run.open(given, { needsTarget: true });
-  if (!feed) return;
-  const { target, time } = feed;
-  const options = { ...given, target, time };
+  const started = await startModelRun(file, flags, { watched: true });
+  if (!started) return;
+  const { run, feed, options, report } = started;
+  const { target } = feed;
   const state = run.stateFile?.state;
-  const title = basename(run.warnings.file);
-  const report = flags.report
-    ? (await import('../report/index.js')).forecastReport({ title, target, options, watched: true })
-    : undefined;
 
   const tally = new IncidentTally();
   const open = new Set<string | undefined>();
@@ -86,10 +78,8 @@ async function watch(file: string, flags: WatchFlags): Promise<void> {
   if (run.stdout.closed) return;
   if (tally.rows === 0 && run.nothingNew) return run.finish(() => 'No new rows.');
   // Silence must mean that all is well. Only a state that has had values can tell a gap from a wrong column.
-  if (tally.rows === 0 || (!tally.valued && !state && !run.stop.interrupted)) {
-    run.warnings.sayCounts();
-    throw new Error(`${run.warnings.file}: no row has a usable value of ${listNames([target])}`);
-  }
+  if (tally.rows === 0 || (!tally.valued && !state && !run.stop.interrupted))
+    throw run.failure(`no row has a usable value of ${listNames([target])}`);
   if (flags.report && report) replaceFile(flags.report, report.html());
   await run.finish(() => tally.summary(target, state ? openIncidents(state) : open.size));
 }

@@ -145,11 +145,15 @@ export class Run {
     process.exitCode = this.stop.exitCode;
   }
 
+  /** The error for an input that gave no result. The warnings' counts are said first, since they may explain it. */
+  failure(reason: string): Error {
+    this.warnings.sayCounts();
+    return new Error(`${this.warnings.file}: ${reason}`);
+  }
+
   private requireMostUsed(): void {
     const { fault } = this.warnings.losses;
-    if (!fault || this.stdout.closed) return;
-    this.warnings.sayCounts();
-    throw new Error(`${this.warnings.file}: ${fault}`);
+    if (fault && !this.stdout.closed) throw this.failure(fault);
   }
 
   private async pump({ batches, input }: Table, progress: Progress, send: (row: FileRow) => void): Promise<void> {

@@ -35,3 +35,12 @@ it('--known reads the future from a file’s last rows, within --percentiles and
   }
   expect(next[2].percentiles[1]).toBe(45);
 });
+
+it('--lags for one input leaves the target its own, whether the target is named or found', () => {
+  const part = rows.slice(0, 120).map(({ sales, price }) => ({ sales, price }));
+  const flags = '--known price --lags price=0';
+  const [found, named] = [pathFor('found.json'), pathFor('named.json')];
+  const { stdout } = forecast(part, flags, '--model', found);
+  expect(parsed(stdout)).toEqual(parsed(forecast(part, `${flags} --target sales`, '--model', named).stdout));
+  expect(readFileSync(found, 'utf8')).toBe(readFileSync(named, 'utf8'));
+});
