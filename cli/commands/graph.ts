@@ -5,7 +5,7 @@ import { causalGraph } from '../../operators/index.js';
 import type { Graph } from '../../src/records.js';
 import { UsageError } from '../failure.js';
 import { names } from '../flags/values.js';
-import { GRAPH_FORMATS, partners } from '../output/graph-formats.js';
+import { GRAPH_FORMATS, partners, periodsOf } from '../output/graph-formats.js';
 import { parseForgetting, parseLags, seasonsFlag } from '../flags/model.js';
 import { replaceFile } from '../output/output-file.js';
 import { addRunFlags, FILE_HELP } from '../flags/run.js';
@@ -50,10 +50,11 @@ export function graphCommand(): Command {
         Object.keys(GRAPH_FORMATS),
       ),
     );
-  return addRunFlags(command).addHelpText('after', EXAMPLES).action(graph);
+  return addRunFlags(command).addHelpText('after', EXAMPLES).action(findGraph);
 }
 
-function summary({ index, nodes, edges, seasons = [], sharedCauses = [] }: Graph): string {
+function summary(graph: Graph): string {
+  const { index, nodes, edges, seasons = [], sharedCauses = [] } = graph;
   const shown = edges.slice(0, MOST_EDGES);
   const rows = shown.map((edge) => [
     edge.from,
@@ -64,7 +65,7 @@ function summary({ index, nodes, edges, seasons = [], sharedCauses = [] }: Graph
     `strength ${figure(edge.strength, 3)}`,
     partners(edge),
   ]);
-  const periods = [...new Set(seasons.flatMap((each) => each.periods))].sort((a, b) => a - b);
+  const periods = periodsOf(graph);
   return [
     `Graph of ${count(nodes.length, 'series', 'series')} over ${count(index + 1, 'row')}: ${count(edges.length, 'confirmed edge')}`,
     ...columns(rows),
@@ -76,7 +77,7 @@ function summary({ index, nodes, edges, seasons = [], sharedCauses = [] }: Graph
   ].join('\n  ');
 }
 
-async function graph(file: string, flags: GraphFlags): Promise<void> {
+async function findGraph(file: string, flags: GraphFlags): Promise<void> {
   const { lags, inputs, seasons, timeZone, forgetting } = flags;
   if (Array.isArray(lags) && lags.includes(0))
     throw new UsageError('--lags must be 1 or more: an edge runs from the past');

@@ -6,6 +6,11 @@ export function partners({ with: others, onlyWith }: Edge): string {
   return `${onlyWith ? 'only' : 'also'} with ${others.map(({ input, lag }) => `${input} at lag ${lag}`).join(', ')}`;
 }
 
+/** The periods of the seasons that were taken off any series, in rising order. */
+export function periodsOf({ seasons = [] }: Graph): number[] {
+  return [...new Set(seasons.flatMap(({ periods }) => periods))].sort((a, b) => a - b);
+}
+
 const label = (edge: Edge): string =>
   [`lag ${edge.lag}`, edge.shape === 'curved' && !edge.onlyWith && 'curved', partners(edge)].filter(Boolean).join(', ');
 

@@ -1,5 +1,6 @@
 import { styleText } from 'node:util';
 import type { Incident } from '../../src/records.js';
+import { oneLine } from './terminal.js';
 
 export const INCIDENT_FORMATS = ['text', 'jsonl'] as const;
 export type IncidentFormat = (typeof INCIDENT_FORMATS)[number];
@@ -10,9 +11,4 @@ export function incidentLine(event: Incident, format: IncidentFormat): string {
   const coloured = process.stdout.isTTY && process.stdout.hasColors();
   const label = coloured ? styleText(event.status === 'open' ? 'red' : 'green', status) : status;
   return `${oneLine(`${event.time ?? `row ${event.index}`}`)}  ${label}  ${oneLine(event.message)}\n`;
-}
-
-/** Control characters from a file's names and keys are shown, and never reach the terminal. */
-function oneLine(text: string): string {
-  return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }

@@ -8,9 +8,12 @@ export function markLine(inUse: boolean): void {
 }
 
 /** Control characters from a file's names and cells are shown, and never reach the terminal. */
+export function oneLine(text: string): string {
+  return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
+}
+
 export function say(text: string): void {
-  const safe = text.replace(/[^\P{Cc}\n]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
-  process.stderr.write(`${erase}${safe}\n`);
+  process.stderr.write(`${erase}${text.split('\n').map(oneLine).join('\n')}\n`);
 }
 
 export function count(n: number, noun: string, plural = `${noun}s`): string {
@@ -26,7 +29,8 @@ export function figure(value: number, digits = 4): string {
 }
 
 /** Lines with their cells lined up. */
-export function columns(rows: string[][]): string[] {
+export function columns(table: string[][]): string[] {
+  const rows = table.map((row) => row.map(oneLine));
   const widths = rows[0]?.map((_, c) => Math.max(...rows.map((row) => row[c].length))) ?? [];
   return rows.map((row) =>
     row

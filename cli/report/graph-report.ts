@@ -1,5 +1,5 @@
 import type { Edge, Graph } from '../../src/records.js';
-import { partners } from '../output/graph-formats.js';
+import { partners, periodsOf } from '../output/graph-formats.js';
 import { chart, findings, note, section, warning } from './blocks.js';
 import { Spaced } from './collect/thinning.js';
 import { document } from './document.js';
@@ -8,7 +8,8 @@ import { type Content, html } from './markup.js';
 import { curveGrid, SHAPES } from './sections/curves.js';
 import { networkSection, type RankedEdge } from './sections/network.js';
 import { shareOf, strengthTable } from './sections/strengths.js';
-import { count, listed, name, termName } from './words.js';
+import { listed, name, termName } from './words.js';
+import { count } from '../output/terminal.js';
 
 const SIZES_KEPT = 400;
 const FEWEST_SIZES = 5;
@@ -32,15 +33,12 @@ function ranked(edges: readonly Edge[]): RankedEdge[] {
     .sort((a, b) => b.share - a.share);
 }
 
-function seasonsText({ seasons = [] }: Graph): Content {
+function seasonsText(graph: Graph): Content {
+  const { seasons = [] } = graph;
   if (seasons.length === 0) return null;
-  const periods = [...new Set(seasons.flatMap(({ periods }) => periods))].sort((a, b) => a - b);
-  return html`Seasons of
-  ${listed(
-    periods.map((period) => figure(period, 4)),
-    4,
-  )}
-  rows were taken off ${count(seasons.length, 'series', 'series')}, so that a shared cycle is not taken for a link.`;
+  const periods = periodsOf(graph).map((period) => figure(period, 4));
+  return html`Seasons of ${listed(periods, 4)} rows were taken off ${count(seasons.length, 'series', 'series')}, so that
+  a shared cycle is not taken for a link.`;
 }
 
 function graphFindings(graph: Graph): Content {

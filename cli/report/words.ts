@@ -1,12 +1,6 @@
-import type { LaggedInput } from '../../src/records.js';
+import type { NamedTerm } from '../summary/wording.js';
 import { figure } from './figure.js';
 import { type Content, html, type Markup } from './markup.js';
-
-type Named = LaggedInput & { with?: LaggedInput };
-
-export function count(n: number, one: string, many = `${one}s`): string {
-  return `${n.toLocaleString('en')} ${n === 1 ? one : many}`;
-}
 
 /** A share under 1 is never rounded up to 100%. */
 export function percent(share: number): string {
@@ -19,15 +13,11 @@ export function name(text: string): Markup {
 }
 
 /** Tells terms apart, whatever their inputs are called. */
-export function termId({ input, lag, with: other }: Named): string {
+export function termId({ input, lag, with: other }: NamedTerm): string {
   return JSON.stringify([input, lag, other?.input, other?.lag]);
 }
 
-export function termText({ input, lag, with: other }: Named): string {
-  return `${input} at lag ${lag}${other ? ` × ${termText(other)}` : ''}`;
-}
-
-export function termName({ input, lag, with: other }: Named): Markup {
+export function termName({ input, lag, with: other }: NamedTerm): Markup {
   return html`${name(input)} at lag ${lag}${other && [' × ', termName(other)]}`;
 }
 
@@ -45,6 +35,6 @@ export function lagsText(terms: readonly { lag: number }[]): string {
 }
 
 export function shortened(text: string, most: number): string {
-  const signs = [...text];
-  return signs.length > most ? `${signs.slice(0, most - 1).join('')}…` : text;
+  const characters = [...text];
+  return characters.length > most ? `${characters.slice(0, most - 1).join('')}…` : text;
 }

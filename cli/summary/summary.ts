@@ -1,8 +1,8 @@
 import type { Step, Term } from '../../src/records.js';
 import type { ModelOptions } from '../flags/model.js';
-import { columns, count, figure } from '../output/terminal.js';
+import { columns, count, figure, oneLine } from '../output/terminal.js';
 import type { Tally } from './tally.js';
-import { ahead, DEFAULT_LEVEL, landmarks, rivalName, stepUnit, warmUp } from './wording.js';
+import { ahead, DEFAULT_LEVEL, landmarks, rivalName, stepUnit, termText, warmUp } from './wording.js';
 
 const MOST_TERMS = 8;
 const MOST_CANDIDATES = 3;
@@ -11,12 +11,8 @@ const MOST_KEYS = 10;
 
 const percent = (share: number): string => `${figure(100 * share, 2)}%`;
 
-function termName({ input, lag, with: other }: Pick<Term, 'input' | 'lag' | 'with'>): string {
-  return `${input} at lag ${lag}${other ? ` × ${termName(other)}` : ''}`;
-}
-
 /** A value with enough digits to show differences the size of the errors. */
-function level(value: number, { model }: Tally): string {
+function valueText(value: number, { model }: Tally): string {
   const extra = Math.ceil(Math.log10(Math.abs(value) / model.rootMeanSquare));
   return figure(value, Number.isFinite(extra) ? Math.min(15, Math.max(4, extra + 2)) : 6);
 }
@@ -52,9 +48,11 @@ function stepCells(
   return [
     ahead(step, stepUnit(tally.last)),
     ...(time === undefined ? [] : [String(time)]),
-    level(value, tally),
-    lower === null || upper === null ? '' : `(${share}% interval ${level(lower, tally)} to ${level(upper, tally)})`,
-    percentiles?.map((at, i) => `p${options.percentiles?.[i]} ${level(at, tally)}`).join(', ') ?? '',
+    valueText(value, tally),
+    lower === null || upper === null
+      ? ''
+      : `(${share}% interval ${valueText(lower, tally)} to ${valueText(upper, tally)})`,
+    percentiles?.map((at, i) => `p${options.percentiles?.[i]} ${valueText(at, tally)}`).join(', ') ?? '',
   ];
 }
 
@@ -67,21 +65,21 @@ function nextLines(tally: Tally, options: ModelOptions): string[] {
 
 function confirmedLines(terms: Term[]): string[] {
   const shown = terms.slice(0, MOST_TERMS);
-  const lines = columns(shown.map((term) => [termName(term), term.shape, `strength ${figure(term.strength, 3)}`]));
+  const lines = columns(shown.map((term) => [termText(term), term.shape, `strength ${figure(term.strength, 3)}`]));
   if (terms.length > shown.length) lines.push(`and ${terms.length - shown.length} weaker`);
   return lines.length ? lines : ['no term yet: later rows have to bear one out'];
 }
 
 function candidateLine(terms: Term[]): string {
   const weaker = terms.length > MOST_CANDIDATES ? ` and ${terms.length - MOST_CANDIDATES} weaker` : '';
-  return terms.slice(0, MOST_CANDIDATES).map(termName).join(', ') + weaker || 'none';
+  return terms.slice(0, MOST_CANDIDATES).map(termText).join(', ') + weaker || 'none';
 }
 
 function anomalyLines(tally: Tally): string[] {
   if (!tally.anomalies) return ['none'];
   const rows = tally.worst.map(({ record: { time, actual, predicted }, line }) => [
     `line ${line}${time === undefined ? '' : ` (${time})`}`,
-    `${level(actual ?? NaN, tally)}, where ${level(predicted ?? NaN, tally)} was forecast`,
+    `${valueText(actual ?? NaN, tally)}, where ${valueText(predicted ?? NaN, tally)} was forecast`,
   ]);
   return [
     `${tally.anomalies.toLocaleString('en')}${tally.anomalies > rows.length ? ', the largest:' : ':'}`,
@@ -96,8 +94,8 @@ function section(title: string, lines: string[]): string[] {
 /** What a run on one series has found, for a person. */
 export function seriesSummary(target: string, tally: Tally, options: ModelOptions): string {
   const { rows, missing, intervals, covered, last } = tally;
-  const confirmed = new Set(last.confirmed.map(termName));
-  const candidates = last.model.terms.filter((term) => !confirmed.has(termName(term)));
+  const confirmed = new Set(last.confirmed.map(termText));
+  const candidates = last.model.terms.filter((term) => !confirmed.has(termText(term)));
   const earlier = last.index + 1 - rows;
   const seasons = last.model.seasons?.map(({ name }) => name);
   const early = warmUp(last);
@@ -131,8 +129,8 @@ function keyCells(tally: Tally): string[] {
     farthest ? figure(farthest.model, 3) : '-',
     farthest ? figure(farthest.rival, 3) : '-',
     tally.anomalies.toLocaleString('en'),
-    next.length ? level(next[0].value, tally) : '-',
-    confirmed.slice(0, 2).map(termName).join(', ') + (confirmed.length > 2 ? ', …' : '') || '-',
+    next.length ? valueText(next[0].value, tally) : '-',
+    confirmed.slice(0, 2).map(termText).join(', ') + (confirmed.length > 2 ? ', …' : '') || '-',
   ];
 }
 
@@ -152,7 +150,9 @@ export function keysSummary(target: string, tallies: Tally[], rows: number): str
     ...columns([head, ...shown.map(keyCells)]),
     ...(tallies.length > shown.length ? [`and ${count(tallies.length - shown.length, 'more key')}`] : []),
     ...(early.length
-      ? [`${count(early.length, 'key is', 'keys are')} warming up. For ${early[0].last.key}, ${warmUp(early[0].last)}.`]
+      ? [
+          `${count(early.length, 'key is', 'keys are')} warming up. For ${oneLine(early[0].last.key ?? '')}, ${warmUp(early[0].last)}.`,
+        ]
       : []),
   ].join('\n  ');
 }

@@ -1,5 +1,5 @@
 // What the summary and the report say in the same words.
-import type { Forecast } from '../../src/records.js';
+import type { Forecast, LaggedInput } from '../../src/records.js';
 import { explain } from '../../src/scoring/explain.js';
 import { provenanceOf } from '../../src/scoring/provenance.js';
 import { DAY_MS } from '../../src/time/zone.js';
@@ -30,6 +30,12 @@ export function stepUnit(record: Forecast): string {
 
 /** As in "24 hours ahead". */
 export const ahead = (step: number, unit: string): string => `${count(step, unit)} ahead`;
+
+export type NamedTerm = LaggedInput & { with?: LaggedInput };
+
+export function termText({ input, lag, with: other }: NamedTerm): string {
+  return `${input} at lag ${lag}${other ? ` × ${termText(other)}` : ''}`;
+}
 
 export function rivalName({ season }: Comparison): string {
   return `repeating the last ${season ? 'season' : 'value'}`;

@@ -58,6 +58,13 @@ describe('the summary', () => {
       /error 6 hours ahead [^]* of 1 key[^]*old +300 +daily, 24 rows[^]*1 key is warming up. For new, /,
     );
   });
+
+  it('keeps a key with a line end on its own line', () => {
+    const rows = hourly(3).map((row) => ({ ...row, host: 'a\nb' }));
+    const { text } = run(rows, { key: 'host' });
+    expect(text).toMatch(/^ {2}a\\x0ab +3 [^]*For a\\x0ab, /m);
+    expect(text).not.toContain('a\nb');
+  });
 });
 
 describe('the errors by step', () => {

@@ -5,7 +5,8 @@ import type { ChartSpec, Line, Values } from '../chart-spec.js';
 import { digitsFor, figure } from '../figure.js';
 import { groups } from '../groups.js';
 import { type Content, html, type Markup } from '../markup.js';
-import { count, termText } from '../words.js';
+import { count } from '../../output/terminal.js';
+import { termText } from '../../summary/wording.js';
 
 const POINTS = 41;
 /** An interaction is drawn at every this many points of its other half: five lines. */

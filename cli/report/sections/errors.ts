@@ -4,7 +4,8 @@ import { chart, note, section, table } from '../blocks.js';
 import type { Line } from '../chart-spec.js';
 import { figure } from '../figure.js';
 import { type Content, html } from '../markup.js';
-import { count, percent } from '../words.js';
+import { percent } from '../words.js';
+import { count } from '../../output/terminal.js';
 import { intervalName, type Subject } from './subject.js';
 
 /** Errors within this share of each other are called the same. */

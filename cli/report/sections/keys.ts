@@ -4,7 +4,8 @@ import { findings, folded, note, table } from '../blocks.js';
 import type { Tally } from '../collect/tally.js';
 import { figure } from '../figure.js';
 import { type Content, html } from '../markup.js';
-import { count, name, shortened } from '../words.js';
+import { name, shortened } from '../words.js';
+import { count } from '../../output/terminal.js';
 
 const KEYS_LISTED = 100;
 const MOST_SIGNS = 60;

@@ -2,7 +2,8 @@ import type { Edge } from '../../../src/records.js';
 import { note, section } from '../blocks.js';
 import { groups } from '../groups.js';
 import type { Content } from '../markup.js';
-import { count, lagsText, listed, name, shortened } from '../words.js';
+import { lagsText, listed, name, shortened } from '../words.js';
+import { count } from '../../output/terminal.js';
 import { diagram } from './diagram.js';
 import { NO_PROOF } from './drivers.js';
 

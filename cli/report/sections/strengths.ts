@@ -2,7 +2,7 @@ import { note } from '../blocks.js';
 import { figure } from '../figure.js';
 import { groups } from '../groups.js';
 import { type Content, html, type Markup } from '../markup.js';
-import { count } from '../words.js';
+import { count } from '../../output/terminal.js';
 
 /** Lags with no term get a column too, if all fit in one block. */
 const BLOCK = { lags: 12, rows: 16 };
