@@ -1,12 +1,12 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { exitCodeOf, messageOf } from './failure.js';
 import { forecastCommand } from './commands/forecast.js';
 import { graphCommand } from './commands/graph.js';
 import { kafkaCommand } from './commands/kafka.js';
 import { simulateCommand } from './commands/simulate.js';
 import { watchCommand } from './commands/watch.js';
+import { exitCodeOf, messageOf } from './failure.js';
 import { say } from './output/terminal.js';
 
 const { version } = createRequire(import.meta.url)('rx-slants/package.json') as { version: string };

@@ -1,5 +1,5 @@
 // `npm run docs:refresh`: rewrites the output that docs/tutorial.md shows, and retakes docs/report.png from its report.
-// The topic step shows no forecast, so it is left to its test.
+// The step with a topic needs a broker and shows no forecast, so it is left to its test.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';

@@ -1,4 +1,4 @@
-// "Literal": the printed algorithm's linear algebra on dense ml-matrix, a rank-one update and 3 × 5 EM steps a row.
+// The paper's algorithm as printed, on dense ml-matrix: a rank-one update and 3 × 5 EM steps a row.
 import { Matrix } from 'ml-matrix';
 import { type Example, SPLINES, WARMUP } from './spline-rows.js';
 

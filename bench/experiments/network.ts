@@ -1,6 +1,6 @@
 // Experiment 3: the graph of nine series.
 import { causalGraph, confirmTerms, type LaggedInput, simulate, slantsVector } from 'rx-slants';
-import { map, mergeMap, groupBy, pipe, filter } from 'rxjs';
+import { filter, groupBy, map, mergeMap, pipe } from 'rxjs';
 import { mean } from '../support/figures.js';
 import { collect } from '../support/models.js';
 import { claims, type Experiment, measures, METHOD_NAMES, METHODS, seeds } from './experiment.js';

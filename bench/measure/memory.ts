@@ -4,7 +4,7 @@ import { hourly, type HourlyRow } from '../support/hourly.js';
 
 type KeyedRow = HourlyRow & { key: string };
 
-export interface KeyedWorkload {
+interface KeyedWorkload {
   keys: number;
   /** For each key. */
   rows: number;

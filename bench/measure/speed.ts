@@ -13,8 +13,6 @@ export interface Workload {
   series?: number;
 }
 
-type BaselineName = 'literal' | 'batch';
-
 export interface Speed {
   rows: number;
   seconds: number;
@@ -74,7 +72,7 @@ export function latency(workload: Workload) {
 }
 
 /** Feeds row `t` to a baseline, whose spline rows are made beforehand. */
-function baselineFeed(model: BaselineName, task: Task, predicted: Float64Array): (t: number) => void {
+function baselineFeed(model: 'literal' | 'batch', task: Task, predicted: Float64Array): (t: number) => void {
   const examples = splineRows(task);
   const size = examples[0].z.length;
   const step = model === 'literal' ? literal(size) : refittedAtEveryRow(size, examples.length);
@@ -83,10 +81,11 @@ function baselineFeed(model: BaselineName, task: Task, predicted: Float64Array):
   };
 }
 
-export function baseline({ model, rows }: { model: BaselineName; rows: number }): Speed {
+/** The paper's algorithm as printed. */
+export function baseline({ rows }: { rows: number }): Speed {
   const task = experiment1(rows);
   const predicted = blanks(task);
-  const feed = baselineFeed(model, task, predicted);
+  const feed = baselineFeed('literal', task, predicted);
   return { rows, seconds: secondsOf(() => task.rows.forEach((_, t) => feed(t))), mse: mse(task, predicted) };
 }
 

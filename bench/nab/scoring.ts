@@ -2,7 +2,7 @@
 // each alarm outside the windows, though less if it comes soon after one. Silence scores 0, and perfection 100.
 import type { LabelledSeries } from './corpus.js';
 
-export interface Profile {
+interface Profile {
   falseAlarm: number;
   miss: number;
 }

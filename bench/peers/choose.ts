@@ -4,7 +4,7 @@ import { cached } from './cache.js';
 import type { Peer } from './grids.js';
 import { type PeerRun, runPeer } from './python.js';
 
-export interface Choice extends PeerRun {
+interface Choice extends PeerRun {
   mse: number;
 }
 

@@ -6,14 +6,14 @@ import { secondsOf } from '../measure/speed.js';
 import { calendarPeriods, filledForward, type HorizonTask, type Values } from '../support/horizon-tasks.js';
 import { python } from './python.js';
 
-export interface Job {
+interface Job {
   values: number[];
   origins: number[];
   periods: number[];
   horizon: number;
 }
 
-export interface Result {
+interface Result {
   forecasts: (number | null)[][];
   seconds: number;
 }

@@ -16,7 +16,7 @@ export interface PeerRun {
   setting: Setting;
 }
 
-export interface PeerResult {
+interface PeerResult {
   rows: number;
   seconds: number;
   /** Null if it diverged. */

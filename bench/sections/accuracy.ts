@@ -26,7 +26,7 @@ function score(task: RealTask, lags: number | undefined) {
 
 export const accuracy: Section = (flags) => {
   const tasks = chosen(readSuite(dataOf(flags)), flags.only);
-  // The told runs come first, and so compile the code for those that are timed.
+  // The runs that are told the lags come first, and so compile the code for those that are timed.
   const told = tasks.map((task) => score(task, task.lags).ratio);
   const untold = tasks.map((task) => score(task, undefined));
   const body = tasks.map(({ name, rows, inputs, lags }, i) => [

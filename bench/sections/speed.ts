@@ -6,7 +6,7 @@ import type { ModelName } from '../support/models.js';
 import { NAMES, type Section, sized } from './section.js';
 
 const ROWS = 200_000;
-/** Literal's cost for a row never changes, and 200,000 rows would take it many minutes. */
+/** The printed algorithm costs the same at every row, and 200,000 rows would take it many minutes. */
 const LITERAL_ROWS = { full: 1000, quick: 80 };
 const SHAPES = {
   full: { longest: 80, wide: { rows: 20_000, series: 20, lags: 25 } },
@@ -19,7 +19,7 @@ export const speed: Section = (flags) => {
   const ours = (model: ModelName, { rows = ROWS, ...shape }: Partial<Workload> = {}): Speed =>
     typical({ model, rows: sized(rows, flags), ...shape }, flags.quick);
   const runs: [string, Speed][] = [
-    ["The paper's algorithm as printed", isolated('baseline', { model: 'literal', rows: LITERAL_ROWS[size] })],
+    ["The paper's algorithm as printed", isolated('baseline', { rows: LITERAL_ROWS[size] })],
     [NAMES.chain, ours('chain')],
     [`${NAMES.chain}, ${longest} lags`, ours('chain', { lags: longest })],
     [`${NAMES.chain}, ${wide.series} series × ${wide.lags} lags`, ours('chain', wide)],

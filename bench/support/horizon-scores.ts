@@ -5,7 +5,7 @@ import { filledForward, type Values } from './horizon-tasks.js';
 export const DECILES = [10, 20, 30, 40, 50, 60, 70, 80, 90];
 
 /** One step of a forecast. A peer gives only `value`. */
-export interface Guess {
+interface Guess {
   value: number;
   lower?: number | null;
   upper?: number | null;

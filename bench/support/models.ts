@@ -13,7 +13,7 @@ import {
 import { from, type OperatorFunction, pipe } from 'rxjs';
 import type { NumericRow, Task } from './tasks.js';
 
-export type Pipeline = OperatorFunction<NumericRow, Forecast>;
+type Pipeline = OperatorFunction<NumericRow, Forecast>;
 
 /** What a user would pass: `inputs` only where they are not all the columns. */
 function optionsOf({ rows, target, inputs, lags }: Task) {

@@ -16,7 +16,9 @@ export const userPath = (path: string): string => resolve(process.env.INIT_CWD ?
 
 export function sectionedCommand(name: string, sections: string[]): Command {
   return new Command(name)
-    .addArgument(new Argument('[sections...]', 'what to run; by default, all').choices(sections))
+    .addArgument(
+      new Argument('[sections...]', 'what to run (default: all that can run, but for the slow ones)').choices(sections),
+    )
     .option('--quick', 'cut the sizes, to see only that everything runs', false)
     .option('--data <folder>', 'real series: see bench/README.md', userPath);
 }

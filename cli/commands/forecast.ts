@@ -7,9 +7,9 @@ import { confirmTerms } from '../../operators/index.js';
 import type { ConfirmedForecast, Warning } from '../../src/records.js';
 import { addKeyFlags, modelOf } from '../flags/keys.js';
 import { addModelFlags } from '../flags/model.js';
+import { addRunFlags, FILE_HELP } from '../flags/run.js';
 import { replaceFile } from '../output/output-file.js';
 import { recordJson } from '../output/record-json.js';
-import { addRunFlags, FILE_HELP } from '../flags/run.js';
 import { type ModelRunFlags, startModelRun } from '../run/model-run.js';
 import { keysSummary, seriesSummary } from '../summary/summary.js';
 import { Tally } from '../summary/tally.js';
@@ -37,7 +37,7 @@ export function forecastCommand(): Command {
   addKeyFlags(addModelFlags(command))
     .optionsGroup('Output:')
     .addOption(
-      new Option('--format <name>', 'of the records (default: jsonl, and none on a terminal)').choices([
+      new Option('--format <name>', 'how to write the records (default: jsonl; none on a terminal)').choices([
         'jsonl',
         'csv',
       ]),

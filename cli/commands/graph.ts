@@ -4,13 +4,13 @@ import type { FileRow } from '../../connectors/files/index.js';
 import { causalGraph } from '../../operators/index.js';
 import type { Graph } from '../../src/records.js';
 import { UsageError } from '../failure.js';
+import { parseForgetting, parseLags, seasonsFlag } from '../flags/model.js';
+import { addRunFlags, FILE_HELP } from '../flags/run.js';
 import { names } from '../flags/values.js';
 import { GRAPH_FORMATS, partners, periodsOf } from '../output/graph-formats.js';
-import { parseForgetting, parseLags, seasonsFlag } from '../flags/model.js';
 import { replaceFile } from '../output/output-file.js';
-import { addRunFlags, FILE_HELP } from '../flags/run.js';
-import { Run, type RunFlags } from '../run/run.js';
 import { columns, count, figure } from '../output/terminal.js';
+import { Run, type RunFlags } from '../run/run.js';
 
 interface GraphFlags extends RunFlags {
   lags?: number | number[];
@@ -46,7 +46,7 @@ export function graphCommand(): Command {
     )
     .optionsGroup('Output:')
     .addOption(
-      new Option('--format <name>', 'of the graph (default: json, and none on a terminal)').choices(
+      new Option('--format <name>', 'how to write the graph (default: json; none on a terminal)').choices(
         Object.keys(GRAPH_FORMATS),
       ),
     );

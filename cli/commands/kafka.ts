@@ -1,10 +1,10 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { UsageError } from '../failure.js';
 import { addEventFlags } from '../flags/events.js';
-import { sensitivityFlag } from '../flags/watch.js';
+import { addModelFlags } from '../flags/model.js';
+import { sensitivityFlag } from '../flags/sensitivity.js';
 import { names, numberWhere, wholeNumber } from '../flags/values.js';
 import type { KafkaFlags } from '../kafka/flags.js';
-import { addModelFlags } from '../flags/model.js';
 
 const HELP = `
 Keeps one model for each message key, or for each value of --key, and writes each
@@ -51,7 +51,10 @@ export function kafkaCommand(): Command {
     .option('--incidents <topic>', 'also write incidents here, as they open and close')
     .addOption(sensitivityFlag())
     .addOption(
-      new Option('--preview [n]', 'show what the newest n messages come to, with no --group, no --to and no writes')
+      new Option(
+        '--preview [n]',
+        'try the flags on the newest n messages: it needs no --group or --to, and writes nothing',
+      )
         .preset(PREVIEWED_MESSAGES)
         .argParser(wholeNumber(1)),
     )
@@ -59,7 +62,7 @@ export function kafkaCommand(): Command {
     .option('--key <field>', "the field that names the series (default: the message's key)")
     .addOption(new Option('--message-time', "take the message's timestamp as the row's time").conflicts('time'))
     .option('--schema-registry <url>', "read Avro, JSON Schema or Protobuf in Confluent's framing (default: JSON)")
-    .optionsGroup('Model:');
+    .optionsGroup('The model:');
   return addEventFlags(addModelFlags(command))
     .optionsGroup('Running:')
     .option(

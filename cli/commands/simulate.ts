@@ -28,7 +28,7 @@ export function simulateCommand(): Command {
     .addArgument(new Argument('<experiment>', 'see below').choices(['stationary', 'change', 'network']))
     .option('--rows <n>', 'how many rows to write', wholeNumber(1), 1000)
     .option('--seed <n>', 'the same seed gives the same rows', parseSeed, 1)
-    .addOption(new Option('--format <name>', 'of the rows').choices(['csv', 'jsonl']).default('csv'))
+    .addOption(new Option('--format <name>', 'how to write the rows').choices(['csv', 'jsonl']).default('csv'))
     .addHelpText('after', EXAMPLES)
     .action(write);
 }

@@ -8,7 +8,7 @@ import type { Forecast, Incident } from '../../src/records.js';
 import { addKeyFlags, modelOf } from '../flags/keys.js';
 import { addModelFlags } from '../flags/model.js';
 import { addRunFlags, FILE_HELP } from '../flags/run.js';
-import { sensitivityFlag } from '../flags/watch.js';
+import { sensitivityFlag } from '../flags/sensitivity.js';
 import { INCIDENT_FORMATS, type IncidentFormat, incidentLine } from '../output/incident-lines.js';
 import { replaceFile } from '../output/output-file.js';
 import { type ModelRunFlags, startModelRun } from '../run/model-run.js';
@@ -38,7 +38,7 @@ export function watchCommand(): Command {
   addKeyFlags(addModelFlags(command))
     .optionsGroup('Output:')
     .addOption(
-      new Option('--format <name>', 'of the events (default: text on a terminal, or else jsonl)').choices(
+      new Option('--format <name>', 'how to write the incidents (default: text on a terminal, or else jsonl)').choices(
         INCIDENT_FORMATS,
       ),
     );

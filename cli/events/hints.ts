@@ -63,7 +63,7 @@ export function absentHint(
     next(row) {
       if (!absent.size) return;
       for (const name in row) {
-        // A series that no event has is 0 where empty steps are.
+        // With --empty zero, a series that no event has is 0 in every row.
         if (row[name] === null || (row[name] === 0 && absent.has(name)) || labels.includes(name)) continue;
         absent.delete(name);
         if (seen.size < MOST_NAMES_KEPT) seen.add(name);

@@ -18,7 +18,7 @@ export interface SeriesNames {
 
 export type RowWarning = Pick<EventWarning, 'kind' | 'message' | 'event'> | Hint;
 
-export interface RowContext extends Pick<EventOptions, 'readAhead' | 'endless' | 'skipLearned'> {
+interface RowContext extends Pick<EventOptions, 'readAhead' | 'endless' | 'skipLearned'> {
   state?: ModelState;
   /** Each message names the flag that settles it. */
   onWarning: (warning: RowWarning) => void;

@@ -45,10 +45,9 @@ function missingValues(text: string, earlier: string[] = []): string[] {
 
 const fieldOptions = (): Option[] => [
   new Option('--time <name>', "the field that holds each row's time"),
-  new Option(
-    '--time-zone <name>',
-    'whose days these are, like Europe/London; it also reads times with no zone',
-  ).argParser(parseTimeZone),
+  new Option('--time-zone <name>', 'the zone of days, and of times that name none, like Europe/London').argParser(
+    parseTimeZone,
+  ),
   new Option('--missing <value>', 'one more spelling of a missing value, like -999; may be repeated').argParser(
     missingValues,
   ),
@@ -61,7 +60,7 @@ const gridOptions = (): Option[] => [
     'gather events into one row for each step of time, like 30s, 5m, 1h, 1d or 1mo',
   ).argParser(parseDuration),
   new Option('--lateness <duration>', 'how long a step waits for late events (default: 0)').argParser(parseDuration),
-  new Option('--aggregate <how>', "what a step's values come to (default: mean)").choices(AGGREGATES),
+  new Option('--aggregate <how>', "how a step's values are combined (default: mean)").choices(AGGREGATES),
   new Option('--empty <as>', 'what a step with no event is (default: missing; zero for a count)').choices(EMPTY_STEPS),
   new Option('--max-gap <steps>', 'the longest run of empty steps to fill (default: 1000)').argParser(wholeNumber(0)),
   new Option('--series <name>', 'for events like time,sensor,value: the field that names the series'),
@@ -88,10 +87,10 @@ export function addEventFlags(command: Command): Command {
 
 export function checkEventFlags(flags: EventFlags): void {
   const { grid, lateness, aggregate, empty, maxGap, series, value, flush } = flags;
-  const needy = Object.entries({ lateness, aggregate, empty, 'max-gap': maxGap, series, flush }).find(
+  const needsGrid = Object.entries({ lateness, aggregate, empty, 'max-gap': maxGap, series, flush }).find(
     ([, given]) => given !== undefined,
   );
-  if (grid === undefined && needy) throw new UsageError(`--${needy[0]} needs --grid`);
+  if (grid === undefined && needsGrid) throw new UsageError(`--${needsGrid[0]} needs --grid`);
   if (grid !== undefined && lengthOf(grid) === 0) throw new UsageError('--grid must be above 0');
   if (value !== undefined && series === undefined) throw new UsageError('--value needs --series');
 }

@@ -28,7 +28,7 @@ function mark(allowed: RegExp, rule: string): (text: string) => string {
 
 export function addInputFlags(command: Command): Command {
   return command
-    .optionsGroup('Reading the file (found unasked, unless it is ambiguous):')
+    .optionsGroup('Reading the file (its layout is detected, so these are seldom needed):')
     .option(
       '--separator <char>',
       'what stands between cells: a character, tab or space',

@@ -18,7 +18,7 @@ export function addKeyFlags(command: Command): Command {
     .optionsGroup('Many series:')
     .option('--key <column>', 'keep one model for each value of this column; implies --lenient')
     .option('--max-keys <n>', 'past this many keys, forget the least recently seen (default: 10000)', wholeNumber(1))
-    .option('--idle-rows <n>', 'forget a key that has had none of this many rows', wholeNumber(1));
+    .option('--idle-rows <n>', 'forget a key that is in none of the latest n rows', wholeNumber(1));
 }
 
 export function checkKeyFlags({ key, maxKeys, idleRows }: KeyFlags): void {

@@ -16,7 +16,7 @@ export interface ModelFlags {
   percentiles?: number[];
   min?: number;
   max?: number;
-  /** These two are added with the flags for events. */
+  /** `addEventFlags` adds this and `known`. */
   timeZone?: string;
   known?: string[];
   relearn?: boolean;
@@ -81,7 +81,7 @@ export const seasonsFlag = (): Option =>
     'the periods of the cycles in rows, like 24,168, or none (default: they are found)',
   ).argParser((text) => (text === 'none' ? [] : parsePeriods(text)));
 
-/** Adds the flags that describe a model, which `forecast` and `kafka` share. */
+/** Adds the flags that describe a model, which `forecast`, `watch` and `kafka` share. */
 export function addModelFlags(command: Command): Command {
   return command
     .option('--target <name>', 'the series to forecast (needed when there are several)')

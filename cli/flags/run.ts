@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { wholeNumber } from './values.js';
 import { addEventFlags } from './events.js';
 import { addInputFlags } from './input.js';
+import { wholeNumber } from './values.js';
 
 export const FILE_HELP = 'delimited text or JSON Lines, maybe gzipped; - for standard input';
 
-/** Adds the flags that `forecast` and `graph` share, after those of the command's own output. */
+/** Adds the flags that `forecast`, `watch` and `graph` share, after those of the command's own output. */
 export function addRunFlags(command: Command): Command {
   command
     .option('--report <file.html>', 'write a visual report, in one file that works offline')

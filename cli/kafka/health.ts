@@ -1,6 +1,6 @@
 import type { KafkaEvent } from '../../connectors/kafka/index.js';
 
-/** Whether the process is doing its work. One that a quota slows is, and its lag says by how much it falls behind. */
+/** Whether the process is doing its work. One that a quota slows counts as healthy: its lag shows the delay. */
 export class Health {
   /** What is wrong, by its cause, the oldest first. */
   private readonly problems = new Map<string | number, string>([['start', 'starting']]);

@@ -27,7 +27,7 @@ function isTime(value: unknown): boolean {
   return isNumber(value) || (typeof value === 'string' && Number.isFinite(parseTime(unambiguousDate(value) ?? value)));
 }
 
-/** Behind a grid, the model sees its first row only when a step closes. `alone` takes one event all the way at once. */
+/** Behind a grid, the model sees a row only when a step closes, so `alone` is given one event and then completed. */
 export function takenBy(alone: OperatorFunction<unknown, unknown>): Need {
   const need = {
     what: 'a row for the model',

@@ -15,7 +15,7 @@ import { MESSAGE_TIME } from './input.js';
 import { needsOf, takenBy } from './needs.js';
 import { SeriesHints } from './series-hints.js';
 
-export interface CommandPipeline {
+interface CommandPipeline {
   pipeline(state: ModelState, key: string): OperatorFunction<Fields, Forecast>;
   terms: CommandTerms;
 }
@@ -28,7 +28,7 @@ function withKey(forecast: Forecast, key: string): Forecast {
   return Object.assign(time === undefined ? { index, key } : { index, time, key }, forecast);
 }
 
-/** Those that change what a row means, and that the model's own options don't show. */
+/** The flags that change what a row means, and that the model's own options don't show. */
 function rowFlags({ grid, aggregate, empty, series, value, counter, missing }: KafkaFlags): CommandTerms['flags'] {
   const flags = { grid, aggregate, empty, series, value, counter: counter?.toSorted(), missing: missing?.toSorted() };
   const given = Object.entries(flags).filter(([, value]) => value !== undefined);

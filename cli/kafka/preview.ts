@@ -1,10 +1,10 @@
 // `slants kafka --preview`: what the flags make of a topic's messages, with no group and no writes.
-import type { Options } from '../../connectors/kafka/processor/options.js';
-import { IncidentRecord } from '../../connectors/kafka/processor/pipelines.js';
-import { previewTopic } from '../../connectors/kafka/processor/preview.js';
 import { place, reasonOf } from '../../connectors/kafka/errors.js';
 import { encodeJson } from '../../connectors/kafka/formats.js';
 import type { KafkaEvent } from '../../connectors/kafka/index.js';
+import type { Options } from '../../connectors/kafka/processor/options.js';
+import { IncidentRecord } from '../../connectors/kafka/processor/pipelines.js';
+import { previewTopic } from '../../connectors/kafka/processor/preview.js';
 import { show } from '../../src/errors.js';
 import type { Forecast } from '../../src/records.js';
 import { provenanceOf } from '../../src/scoring/provenance.js';
@@ -14,11 +14,11 @@ import type { KafkaFlags } from './flags.js';
 import { clientOf, decoderOf } from './input.js';
 import { commandPipeline } from './pipeline.js';
 
-/** Someone is waiting at a terminal. */
+/** Short, since someone is waiting at a terminal. */
 const RETRY_MS = 10_000;
 const SHOWN_KEYS = 5;
 
-function some(names: string[]): string {
+function listKeys(names: string[]): string {
   const more = names.length - SHOWN_KEYS;
   return names.slice(0, SHOWN_KEYS).map(show).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
@@ -36,7 +36,7 @@ export async function previewKafka(flags: KafkaFlags, messages: number): Promise
     if (event.type === 'waiting' && event.reason) say(`${event.reason} Trying again.`);
   };
   const { pipeline, terms } = commandPipeline(flags, warn);
-  const stdout = new Stdout(() => {});
+  const stdout = new Stdout();
   const tally = { messages: 0, records: 0, invalid: 0, incidents: 0 };
   const last = new Map<string, Forecast | undefined>();
   let firstInvalid = '';
@@ -73,7 +73,7 @@ export async function previewKafka(flags: KafkaFlags, messages: number): Promise
   const lines = [
     `Read the ${fromBeginning ? 'oldest' : 'newest'} ${count(tally.messages, 'message')} of "${from}". Nothing was written.`,
     `Fields:    ${rehearsal.fieldList}`,
-    `Series:    ${some([...last.keys()])}, by ${key ?? "the message's key"}`,
+    `Series:    ${listKeys([...last.keys()])}, by ${key ?? "the message's key"}`,
   ];
   if (finals.length > 0) {
     const { past, series } = provenanceOf('preview', finals[0]);

@@ -92,7 +92,7 @@ export class SeriesHints {
 
   private countKey(key: string): void {
     const keys = this.keys as Set<string>;
-    // A row that tried the flags comes once more.
+    // The first row comes twice, since it is also used to check the flags.
     if (keys.has(key) && keys.size > 1) return (this.keys = undefined);
     if (keys.add(key).size < LONG_RUN_OF_KEYS) return;
     this.keys = undefined;

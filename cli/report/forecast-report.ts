@@ -5,8 +5,8 @@ import * as judged from '../summary/step-errors.js';
 import { DEFAULT_LEVEL, stepUnit } from '../summary/wording.js';
 import { findings, folded } from './blocks.js';
 import { linearModel } from './collect/linear-model.js';
+import { ReportTally } from './collect/report-tally.js';
 import { type Budget, SeriesLog } from './collect/series-log.js';
-import { Tally } from './collect/tally.js';
 import { document } from './document.js';
 import { type Content, html } from './markup.js';
 import { cumulatedSection } from './sections/cumulated.js';
@@ -33,7 +33,7 @@ const KEYS_IN_FULL = 8;
 const KEYS_TALLIED = 10_000;
 const DEFAULT_SENSITIVITY = 1;
 
-export interface ForecastRun {
+interface ForecastRun {
   /** Says where the rows came from: the file's name, say. */
   title: string;
   target: string;
@@ -67,11 +67,11 @@ function seriesSections(log: SeriesLog, { target, options }: ForecastRun): Conte
   ];
 }
 
-/** The page of `slants forecast --report`, gathered in bounded memory. */
+/** The `--report` of `forecast` and `watch`, gathered in bounded memory. */
 export function forecastReport(run: ForecastRun): ForecastReport {
   const { title, target, options, watched } = run;
   const logs = new Map<string, SeriesLog>();
-  const tallies = new Map<string, Tally>();
+  const tallies = new Map<string, ReportTally>();
   const watchers = new Map<string, Watcher>();
   let rows = 0;
   let keyed = false;
@@ -79,7 +79,7 @@ export function forecastReport(run: ForecastRun): ForecastReport {
   function admit(key: string, first: ConfirmedForecast): void {
     keyed ||= first.key !== undefined;
     const inFull = logs.size < KEYS_IN_FULL;
-    const tally = new Tally(options.horizon ?? 1, inFull ? judged.ONE_SERIES : judged.EACH_KEY);
+    const tally = new ReportTally(options.horizon ?? 1, inFull ? judged.ONE_SERIES : judged.EACH_KEY);
     if (inFull) logs.set(key, new SeriesLog(first, tally, linearModel(target, options), keyed ? EACH_KEY : ONE_SERIES));
     tallies.set(key, tally);
   }

@@ -1,5 +1,6 @@
 import type { Edge, Graph } from '../../src/records.js';
 import { partners, periodsOf } from '../output/graph-formats.js';
+import { count } from '../output/terminal.js';
 import { chart, findings, note, section, warning } from './blocks.js';
 import { Spaced } from './collect/thinning.js';
 import { document } from './document.js';
@@ -9,12 +10,11 @@ import { curveGrid, SHAPES } from './sections/curves.js';
 import { networkSection, type RankedEdge } from './sections/network.js';
 import { shareOf, strengthTable } from './sections/strengths.js';
 import { listed, name, termName } from './words.js';
-import { count } from '../output/terminal.js';
 
 const SIZES_KEPT = 400;
 const FEWEST_SIZES = 5;
 
-export interface GraphReport {
+interface GraphReport {
   /** Takes each graph that `causalGraph` emits. The page shows the last. */
   add(graph: Graph): void;
   html(): string;

@@ -3,7 +3,7 @@ import { dropsEvent } from '../../src/events/event.js';
 import { count } from '../output/terminal.js';
 
 /** The series to forecast: the column with its values, and, in a file of many, the column that names it. */
-export interface Wanted {
+interface Wanted {
   column?: string;
   series?: { column: string; name: string };
 }

@@ -1,4 +1,5 @@
-// What the commands on files share: a file's events become rows and go through a pipeline, as fast as standard output is read.
+// What the commands on files share: a file's events become rows and go through a pipeline, no faster than standard
+// output is read.
 import { fstatSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { type OperatorFunction, Subject } from 'rxjs';
@@ -11,13 +12,13 @@ import { messageOf, UsageError } from '../failure.js';
 import { checkEventFlags, type EventFlags } from '../flags/events.js';
 import { type InputFlags, tableOptions } from '../flags/input.js';
 import { checkOutputs } from '../output/output-file.js';
+import { Stdout } from '../output/stdout.js';
+import { count, say } from '../output/terminal.js';
 import { columnOptions, type Feed, onlySeries, valueColumn } from './feed.js';
 import { fileRows } from './file-rows.js';
 import { Progress } from './progress.js';
 import { StateFile } from './state-file.js';
-import { Stdout } from '../output/stdout.js';
 import { Stop } from './stop.js';
-import { count, say } from '../output/terminal.js';
 import { Warnings } from './warnings.js';
 
 export interface RunFlags extends InputFlags, EventFlags {
@@ -57,7 +58,7 @@ export class Run {
     if (flags.state !== undefined) this.stateFile = new StateFile(flags.state);
   }
 
-  /** Whether the state has taken all that came, or had it already, so that no record is no fault. */
+  /** Whether rows were skipped as already learned, or wait in an open step. A run may then end with no record. */
   get nothingNew(): boolean {
     return this.warnings.has('already-learned') || this.warnings.has('open-step');
   }
@@ -91,16 +92,16 @@ export class Run {
     }
   }
 
-  /** Sends the rows through `pipeline` and saves the state. `quiet` keeps the progress bar off the terminal. */
+  /** Sends the rows through `pipeline` and saves the state. `noProgress` is for output that goes to the terminal. */
   async feed<T>(
     feed: Feed,
     pipeline: OperatorFunction<FileRow, T>,
     take: (value: T) => void,
-    quiet = false,
+    noProgress = false,
   ): Promise<void> {
     const { table } = feed;
     const rows = new Subject<FileRow>();
-    const progress = new Progress(table.input, process.stderr.isTTY && !quiet && !this.flags.quiet);
+    const progress = new Progress(table.input, process.stderr.isTTY && !noProgress && !this.flags.quiet);
     let failure: { error: unknown } | undefined;
     const fail = (error: unknown): void => void (failure ??= { error });
     const raise = (): void => {

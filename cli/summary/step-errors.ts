@@ -1,5 +1,5 @@
-// How far off the forecasts were at each step ahead, beside two that need no model. A row only adds a few numbers to a
-// list. They are judged at the end, when the series' seasons are known.
+// How far off the forecasts were at each step ahead, beside repeating the last value and the last season. A row only
+// adds a few numbers to a list. They are judged at the end, when the series' seasons are known.
 import type { Position } from '../../src/calendar/position.js';
 import type { Forecast, Season } from '../../src/records.js';
 import { Errors } from './errors.js';
@@ -45,6 +45,7 @@ function laterSteps(horizon: number, most: number): number[] {
   return steps.filter((step) => step > 1);
 }
 
+/** The model's error over the rival's, on average: the higher, the harder that rival is to beat. */
 const difficulty = ({ steps }: Comparison): number =>
   steps.reduce((sum, { model, rival }) => sum + (model === rival ? 1 : model / rival), 0) / steps.length;
 

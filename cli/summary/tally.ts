@@ -4,14 +4,14 @@ import { EACH_KEY, ONE_SERIES } from './step-errors.js';
 
 const ANOMALIES_KEPT = 3;
 
-export interface Anomaly {
+interface Anomaly {
   record: ConfirmedForecast;
   line: number;
 }
 
 /** What the summary needs to know of one series. */
 export class Tally extends SeriesCounts {
-  /** The largest anomalies, first. */
+  /** The largest anomalies, in falling order. */
   readonly worst: Anomaly[] = [];
 
   constructor(

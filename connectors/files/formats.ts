@@ -2,7 +2,7 @@ import type { Step } from '../../src/records.js';
 
 export type Format = 'jsonl' | 'csv';
 /** Gives a record's line, with its end; for CSV, the first call gives the header too. */
-export type Formatter = (record: object) => string;
+type Formatter = (record: object) => string;
 
 type Fields = Record<string, unknown>;
 
@@ -33,7 +33,7 @@ function csvCell(value: unknown): string {
 }
 
 /** What the CSV header has to provide for, where the first record may not show it. */
-export interface CsvShape {
+interface CsvShape {
   /** How many steps of a forecast's `next` get columns. */
   horizon?: number;
   /** Fields that get a column even if the first forecast lacks them. */
@@ -69,7 +69,7 @@ function csvFormatter({ horizon, labels = [], ...shape }: CsvShape): Formatter {
     const columns = names as string[];
     refuseExtra(record, columns, steps, percentiles.length);
     let line = columns.map((name) => csvCell(record[name])).join(',');
-    // Times and percentiles come after all steps' values, which so keep their places.
+    // Times and percentiles come after all steps' values, so that those keep their columns.
     let tail = '';
     for (let n = 0; n < steps; n++) {
       const step = (record.next as Step[])[n] as Step | undefined;

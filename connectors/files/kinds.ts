@@ -1,6 +1,6 @@
-import { isBlank } from './cells.js';
-import { isDate, isoClock } from '../../src/time/dates.js';
 import { isNumber, meansMissing, MissingValues } from '../../src/events/numbers.js';
+import { isDate, isoClock } from '../../src/time/dates.js';
+import { isBlank } from './cells.js';
 import type { ReadOptions } from './reading.js';
 
 /** What a cell, or a column, holds. A `clock` is a time of day. */

@@ -104,8 +104,9 @@ export function findLayout(lines: readonly string[], reading: Reading): Layout {
   const split = splitRecords(lines, separator);
   for (const { cells, line } of split) checkColumns(filledWidth(cells), reading, line);
   const records = split.map((row) => ({ ...row, kinds: row.cells.map(kindOf) }));
-  const { at, kinds } = findBody(records.filter(({ line }) => line > (options.headerLine ?? 0)));
-  const body = records.filter(({ line }) => line > (options.headerLine ?? 0))[at] as Judged | undefined;
+  const searched = records.filter(({ line }) => line > (options.headerLine ?? 0));
+  const { at, kinds } = findBody(searched);
+  const body = searched.at(at);
   const used = kinds.findLastIndex((kind) => kind !== 'missing') + 1;
 
   let header: Cells | undefined;

@@ -1,11 +1,11 @@
 import { show } from '../../src/errors.js';
+import { type DecimalMark, evidentMark, isNumber, MissingValues, parseNumber } from '../../src/events/numbers.js';
 import { missingTest } from './kinds.js';
 import { listNames } from './names.js';
-import { type DecimalMark, evidentMark, isNumber, MissingValues, parseNumber } from '../../src/events/numbers.js';
 import type { Reading } from './reading.js';
 import { signOf, splitUnit } from './units.js';
 
-/** Fixed decimals never leave a bare 987, and free ones don't all have three digits: this many are evidence. */
+/** This many cells like 1,234 beside one like 987 show a thousands mark: decimals would not always be three. */
 const MANY_GROUPED = 10;
 
 /** What all numeric columns of a file share. */

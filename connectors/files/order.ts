@@ -49,8 +49,8 @@ export class Clocks {
   }
 }
 
-/** Reads batches into one, and says whether that is all. */
-async function hold(batches: AsyncIterator<Batch>, all: Batch): Promise<boolean> {
+/** Reads the batches into `all`. False if it stops at the limit. */
+async function readAll(batches: AsyncIterator<Batch>, all: Batch): Promise<boolean> {
   for (let next = await batches.next(); !next.done; next = await batches.next()) {
     const { rows, lines } = next.value;
     rows.forEach((row, n) => {
@@ -117,7 +117,7 @@ export async function* reversed(
   const remedy = `Sort it oldest first, or set ${reading.option('keepOrder')} to read it as it is.`;
   if (live) throw reading.error('content', `${fault}, and a stream can't be turned round. ${remedy}`);
   const all: Batch = { rows: [], lines: [] };
-  if (!(await hold(batches, all)))
+  if (!(await readAll(batches, all)))
     throw reading.error('limit', `${fault}, and ${LIMIT} can be turned round. ${remedy}`);
   reading.notice('guess', `${fault}, and are read in reverse, oldest first; ${reading.option('keepOrder')} stops that`);
   all.rows.reverse();
@@ -131,7 +131,7 @@ export async function* sorted(batches: AsyncGenerator<Batch>, roles: Roles, read
   const all: Batch = { rows: [], lines: [] };
   let order: number[] | undefined;
   try {
-    if (await hold(batches, all)) order = orderOf(all, roles, reading);
+    if (await readAll(batches, all)) order = orderOf(all, roles, reading);
     else reading.notice('guess', `${fault}, and are taken as they come, since ${LIMIT} can be sorted. Sort it first.`);
     if (order?.some((n, at) => n !== at))
       reading.notice('guess', `${fault}, and are sorted; ${reading.option('keepOrder')} stops that`);

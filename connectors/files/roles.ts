@@ -7,7 +7,7 @@ import type { Column, Sample } from './sample.js';
 import { findTimeColumn, numberOf, timeColumn } from './time-column.js';
 
 /** What is known of the input beyond its sample. */
-export interface Extent {
+interface Extent {
   ended: boolean;
   /** Whether the sample is short, for a feed that has paused. */
   paused: boolean;

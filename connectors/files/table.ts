@@ -114,10 +114,7 @@ async function goesBack(
   return found;
 }
 
-/**
- * Opens a file or a stream, and finds out from its first lines how to read it. `signal` closes the input; so does
- * a refusal.
- */
+/** Opens a file or a stream, and finds out from its first lines how to read it. `signal` closes the input. */
 export async function openTable(
   source: string | Readable,
   name: string,

@@ -1,15 +1,15 @@
 import { show } from '../../src/errors.js';
+import { evidentMark, parseNumber } from '../../src/events/numbers.js';
+import { dateReader, isCompactHour, isDate, isoClock, isoDay } from '../../src/time/dates.js';
 import { isTimeName, mayBeTimeName, spellsTime } from '../../src/time/looks.js';
 import { findDateOrder } from './date-order.js';
-import { dateReader, isCompactHour, isDate, isoClock, isoDay } from '../../src/time/dates.js';
 import { missingTest } from './kinds.js';
 import { listNames, looseName } from './names.js';
-import { evidentMark, parseNumber } from '../../src/events/numbers.js';
 import type { Reading } from './reading.js';
 import type { Column, Sample } from './sample.js';
 
 /** ISO text or a number; null if the row has none. Text that is no time is passed on as it is. */
-export type Time = string | number | null;
+type Time = string | number | null;
 
 /** The column, or the columns together, that hold a row's time. */
 export interface TimeColumn {

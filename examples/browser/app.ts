@@ -10,20 +10,20 @@ import {
   sufficientStats,
 } from 'rx-slants';
 import {
+  animationFrameScheduler,
+  auditTime,
   concatMap,
   filter,
   from,
   fromEvent,
   interval,
+  map,
   type Observable,
   range,
   scan,
   startWith,
   switchMap,
-  auditTime,
-  animationFrameScheduler,
   zipWith,
-  map,
 } from 'rxjs';
 import { ROWS } from './experiment.js';
 import { draw, element } from './view.js';

@@ -10,7 +10,7 @@ export interface Reading {
   temperature: number;
 }
 
-export interface Playground {
+interface Playground {
   kafka: Kafka;
   group: string;
   from: string;

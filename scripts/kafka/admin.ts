@@ -24,7 +24,13 @@ async function withLink<T>(brokers: string[], work: (link: Link) => Promise<T>):
 }
 
 /** Sends a request whose answer has an error code after `skip` bytes. */
-function order(link: Link, api: typeof ELECT_LEADERS, version: number, body: WireWriter, skip: number): Promise<void> {
+function request(
+  link: Link,
+  api: typeof ELECT_LEADERS,
+  version: number,
+  body: WireWriter,
+  skip: number,
+): Promise<void> {
   const decode = (answer: Buffer): { code: number } => ({ code: new WireReader(answer.subarray(skip)).int16() });
   return link.call(`send ${api.name}`, async (brokers) => {
     const { code } = await send(await brokers.any(), { api, version, body: body.buffer, decode });
@@ -47,7 +53,7 @@ export function setQuota(
       .raw(value)
       .int8(Number(rate === undefined));
   }
-  return withLink(brokers, (link) => order(link, ALTER_CLIENT_QUOTAS, 0, body.int8(0), 8));
+  return withLink(brokers, (link) => request(link, ALTER_CLIENT_QUOTAS, 0, body.int8(0), 8));
 }
 
 /** Each partition's leader, or -1. */
@@ -69,7 +75,7 @@ export function moveLeaders(brokers: string[], topic: string, replicas: number[]
     election.int32(partition);
   }
   return withLink(brokers, async (link) => {
-    await order(link, ALTER_REASSIGNMENTS, 0, assignment.tags().tags(), 5);
-    await order(link, ELECT_LEADERS, 1, election.int32(TIMEOUT_MS), 4);
+    await request(link, ALTER_REASSIGNMENTS, 0, assignment.tags().tags(), 5);
+    await request(link, ELECT_LEADERS, 1, election.int32(TIMEOUT_MS), 4);
   });
 }

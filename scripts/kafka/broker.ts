@@ -15,7 +15,7 @@ const KEPT_LOG = 4000;
 
 type Settings = Record<string, string | number | boolean>;
 
-export interface ClusterOptions {
+interface ClusterOptions {
   nodes?: number;
   /** How many of the nodes, from the first, are controllers too. All by default. */
   controllers?: number;
@@ -35,7 +35,7 @@ export interface LocalCluster {
   stop(): Promise<void>;
 }
 
-export class Broker {
+class Broker {
   private child?: ChildProcess;
 
   constructor(

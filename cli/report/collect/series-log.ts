@@ -1,6 +1,6 @@
 import { type ConfirmedForecast, explain, type Forecast, type Row } from '../../../src/index.js';
 import type { Incident, RowPlace, Step } from '../../../src/records.js';
-import type { Tally } from './tally.js';
+import type { ReportTally } from './report-tally.js';
 import { Extremes, Latest, Spaced } from './thinning.js';
 
 /** Where a row stands: its position, which unlike `index` doesn't start over when a key is evicted, and its time. */
@@ -20,7 +20,7 @@ export interface Reading extends Place {
 }
 
 /** One incident. Its `last` odd row is known once it has closed. */
-export interface Episode extends Pick<Incident, 'reason' | 'message'> {
+interface Episode extends Pick<Incident, 'reason' | 'message'> {
   first: Place;
   last?: Place;
   closed?: Place;
@@ -60,7 +60,7 @@ export class SeriesLog {
 
   constructor(
     public last: ConfirmedForecast,
-    readonly tally: Tally,
+    readonly tally: ReportTally,
     private readonly linear: (row: Row) => number | null,
     private readonly budget: Budget,
   ) {
@@ -117,7 +117,7 @@ export class SeriesLog {
     return this.tally.rows > this.budget.whole ? { stretch: this.extremes.width, latest: this.budget.latest } : null;
   }
 
-  /** The largest, first. */
+  /** The largest first. */
   get anomalies(): readonly Point[] {
     this.dropLesserAnomalies();
     return this.flagged;

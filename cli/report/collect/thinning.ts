@@ -34,7 +34,7 @@ export class Spaced<Item> {
   }
 }
 
-/** An item's claim to be kept: the greater the stronger. */
+/** Scores an item. The one with the highest score is kept. */
 type Measure<Item> = (item: Item) => number;
 
 /** Cuts a series into at most `size` equal stretches, and keeps each one's greatest item by each measure. */

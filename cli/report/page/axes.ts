@@ -5,7 +5,7 @@ import { colour } from './paint.js';
 import type { Scale } from './scale.js';
 
 const FONT = '12px system-ui, sans-serif';
-const SIGN_WIDTH = 7.5;
+const CHARACTER_WIDTH = 7.5;
 const [SECOND, MINUTE, DAY] = [1000, 60_000, 86_400_000];
 const [YEAR, DATE] = ['\n{YYYY}', '\n{D} {MMM}'];
 
@@ -47,7 +47,7 @@ export function xAxis({ kind, ticks: named }: Axis, scale: Scale): uPlot.Axis {
   if (kind === 'date') return { ...numbers(scale), values: DATE_TICKS, size: 42, space: 60 };
   const [low, high] = scale.range;
   const longest = Math.max(...[low, high].map((end) => tickText(end, (high - low) / 4, scale).length));
-  const axis = { ...numbers(scale), size: 26, space: 20 + SIGN_WIDTH * longest };
+  const axis = { ...numbers(scale), size: 26, space: 20 + CHARACTER_WIDTH * longest };
   const isWhole = (tick: number): boolean => Math.abs(tick * scale.unit - Math.round(tick * scale.unit)) < 1e-3;
   return kind === 'row'
     ? { ...axis, filter: (_plot, ticks) => ticks.map((tick) => (isWhole(tick) ? tick : null)) }
@@ -58,6 +58,6 @@ export function yAxis(scale: Scale, least: number): uPlot.Axis {
   return {
     ...numbers(scale),
     space: 34,
-    size: (_plot, texts) => Math.max(least, ...(texts ?? []).map((text) => 10 + SIGN_WIDTH * text.length)),
+    size: (_plot, texts) => Math.max(least, ...(texts ?? []).map((text) => 10 + CHARACTER_WIDTH * text.length)),
   };
 }

@@ -1,12 +1,12 @@
 import { type Row, type Term, termCurve } from '../../../src/index.js';
 import { saturate } from '../../../src/numbers.js';
+import { count } from '../../output/terminal.js';
+import { termText } from '../../summary/wording.js';
 import { chart, folded, note } from '../blocks.js';
 import type { ChartSpec, Line, Values } from '../chart-spec.js';
 import { digitsFor, figure } from '../figure.js';
 import { groups } from '../groups.js';
 import { type Content, html, type Markup } from '../markup.js';
-import { count } from '../../output/terminal.js';
-import { termText } from '../../summary/wording.js';
 
 const POINTS = 41;
 /** An interaction is drawn at every this many points of its other half: five lines. */
@@ -17,7 +17,7 @@ const MOST_CURVES = 300;
 
 export const SHAPES = 'A term is drawn as a curve only if later rows bore out its bend.';
 
-export interface Curve {
+interface Curve {
   heading: Content;
   term: Term;
   candidate?: boolean;

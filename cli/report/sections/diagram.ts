@@ -9,7 +9,7 @@ export interface Box {
   highlighted?: boolean;
 }
 
-export interface Arrow {
+interface Arrow {
   /** Positions in the list of boxes. */
   from: number;
   to: number;
@@ -27,16 +27,16 @@ interface Drawing {
   svg(): Markup;
 }
 
-const MOST_SIGNS = 24;
+const MOST_CHARACTERS = 24;
 /** In pixels, on the generous side, since the reader's font is unknown. */
-const SIGN_WIDTH = { title: 8.4, small: 6.9 };
+const CHARACTER_WIDTH = { title: 8.4, small: 6.9 };
 /** A drawing scrolls sideways rather than shrink below this. */
 const LEAST_SCALE = 0.7;
 const PAGE_WIDTH = 1000;
 
-/** East Asian signs and emoji are about twice as wide. */
-const widthOf = (text: string, sign: number): number =>
-  sign * [...text].reduce((sum, one) => sum + (one >= '\u2e80' ? 2 : 1), 0);
+/** East Asian characters and emoji are about twice as wide. */
+const widthOf = (text: string, each: number): number =>
+  each * [...text].reduce((sum, one) => sum + (one >= '\u2e80' ? 2 : 1), 0);
 const at = ({ x, y }: Point): string => `${Math.round(x)},${Math.round(y)}`;
 
 function drawing(boxes: readonly Box[], arrows: readonly Arrow[], rankdir: Direction): Drawing {
@@ -50,15 +50,19 @@ function drawing(boxes: readonly Box[], arrows: readonly Arrow[], rankdir: Direc
     acyclicer: 'greedy',
   });
   const texts = boxes.map(({ title, subtitle = '' }) => [
-    shortened(title, MOST_SIGNS),
-    shortened(subtitle, MOST_SIGNS + 4),
+    shortened(title, MOST_CHARACTERS),
+    shortened(subtitle, MOST_CHARACTERS + 4),
   ]);
   texts.forEach(([title, subtitle], i) => {
-    const width = Math.max(24, widthOf(title, SIGN_WIDTH.title), widthOf(subtitle, SIGN_WIDTH.small)) + 20;
+    const width = Math.max(24, widthOf(title, CHARACTER_WIDTH.title), widthOf(subtitle, CHARACTER_WIDTH.small)) + 20;
     graph.setNode(String(i), { width, height: subtitle ? 44 : 32 });
   });
   for (const { from, to, label } of arrows) {
-    graph.setEdge(String(from), String(to), { width: widthOf(label, SIGN_WIDTH.small), height: 16, labelpos: 'c' });
+    graph.setEdge(String(from), String(to), {
+      width: widthOf(label, CHARACTER_WIDTH.small),
+      height: 16,
+      labelpos: 'c',
+    });
   }
   layout(graph);
   const [width, height] = [graph.graph().width, graph.graph().height].map(Math.ceil);

@@ -1,16 +1,16 @@
 // The terms that a series' model ended with: as curves, and under a fold as a table and a graph.
 import type { ConfirmedForecast, Term } from '../../../src/records.js';
+import { count } from '../../output/terminal.js';
+import { termText } from '../../summary/wording.js';
 import { folded, note, section } from '../blocks.js';
 import { figure } from '../figure.js';
 import { groups } from '../groups.js';
 import { type Content, html } from '../markup.js';
 import { lagsText, listed, name, termId, termName } from '../words.js';
-import { count } from '../../output/terminal.js';
-import { termText } from '../../summary/wording.js';
 import { curveGrid, SHAPES } from './curves.js';
 import { type Box, diagram } from './diagram.js';
-import type { Subject } from './subject.js';
 import { shareOf, strengthTable } from './strengths.js';
+import type { Subject } from './subject.js';
 
 /** Candidates are drawn only when no term is confirmed, and then only the strongest. */
 const CANDIDATES_DRAWN = 3;

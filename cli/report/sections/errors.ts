@@ -1,3 +1,4 @@
+import { count } from '../../output/terminal.js';
 import type { StepError } from '../../summary/step-errors.js';
 import { ahead, landmarks, rivalName } from '../../summary/wording.js';
 import { chart, note, section, table } from '../blocks.js';
@@ -5,7 +6,6 @@ import type { Line } from '../chart-spec.js';
 import { figure } from '../figure.js';
 import { type Content, html } from '../markup.js';
 import { percent } from '../words.js';
-import { count } from '../../output/terminal.js';
 import { intervalName, type Subject } from './subject.js';
 
 /** Errors within this share of each other are called the same. */

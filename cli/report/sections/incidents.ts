@@ -1,10 +1,10 @@
 // The whole run, with its incidents shaded and listed.
+import { count } from '../../output/terminal.js';
 import { chart, folded, note, section, table } from '../blocks.js';
 import type { ChartSpec } from '../chart-spec.js';
 import type { SeriesLog } from '../collect/series-log.js';
 import { figure } from '../figure.js';
 import { type Content, html, type Markup } from '../markup.js';
-import { count } from '../../output/terminal.js';
 import { incidentShades, intervalName, pastLines, type Subject, valueText } from './subject.js';
 
 const INCIDENTS_IN_VIEW = 8;

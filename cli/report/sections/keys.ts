@@ -1,30 +1,30 @@
+import { count } from '../../output/terminal.js';
 import { EACH_KEY } from '../../summary/step-errors.js';
 import { ahead } from '../../summary/wording.js';
 import { findings, folded, note, table } from '../blocks.js';
-import type { Tally } from '../collect/tally.js';
+import type { ReportTally } from '../collect/report-tally.js';
 import { figure } from '../figure.js';
 import { type Content, html } from '../markup.js';
 import { name, shortened } from '../words.js';
-import { count } from '../../output/terminal.js';
 
 const KEYS_LISTED = 100;
-const MOST_SIGNS = 60;
+const MOST_CHARACTERS = 60;
 
-export interface KeyedRun {
+interface KeyedRun {
   target: string;
   rows: number;
   /** What one row is: an hour, say. */
   unit: string;
-  tallies: ReadonlyMap<string, Tally>;
+  tallies: ReadonlyMap<string, ReportTally>;
   /** The keys that are shown in full, each with its sections. */
   panels: [key: string, sections: Content][];
 }
 
-const keyText = (key: string): string => shortened(key, MOST_SIGNS) || '(no key)';
+const keyText = (key: string): string => shortened(key, MOST_CHARACTERS) || '(no key)';
 
 function overview({ target, rows, unit, tallies }: KeyedRun): Content {
   const all = [...tallies.values()];
-  const sum = (of: (tally: Tally) => number): number => all.reduce((total, tally) => total + of(tally), 0);
+  const sum = (of: (tally: ReportTally) => number): number => all.reduce((total, tally) => total + of(tally), 0);
   const better = sum(({ farthest }) => Number(farthest !== undefined && farthest.model < farthest.rival));
   const incidents = sum((tally) => tally.incidents);
   const untallied = rows - sum((tally) => tally.rows);

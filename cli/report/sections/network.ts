@@ -1,9 +1,9 @@
 import type { Edge } from '../../../src/records.js';
+import { count } from '../../output/terminal.js';
 import { note, section } from '../blocks.js';
 import { groups } from '../groups.js';
 import type { Content } from '../markup.js';
 import { lagsText, listed, name, shortened } from '../words.js';
-import { count } from '../../output/terminal.js';
 import { diagram } from './diagram.js';
 import { NO_PROOF } from './drivers.js';
 
@@ -11,7 +11,7 @@ import { NO_PROOF } from './drivers.js';
 const ARROWS_PER_SERIES = 2;
 const ARROWS = { least: 16, most: 80 };
 const SERIES_NAMED = 20;
-const MOST_SIGNS = 28;
+const MOST_CHARACTERS = 28;
 
 /** An edge with its strength as a share of the strongest into the same series, which has no units. */
 export type RankedEdge = Edge & { share: number };
@@ -20,7 +20,7 @@ function arrowLabel(pair: readonly Edge[]): string {
   const partners = [...new Set(pair.flatMap((edge) => edge.with ?? []).map(({ input }) => input))];
   if (partners.length === 0) return lagsText(pair);
   const how = pair.every(({ onlyWith }) => onlyWith) ? 'only' : 'also';
-  return `${lagsText(pair)}, ${how} with ${shortened(partners.join(', '), MOST_SIGNS)}`;
+  return `${lagsText(pair)}, ${how} with ${shortened(partners.join(', '), MOST_CHARACTERS)}`;
 }
 
 /** One arrow for each pair of series. `edges` come strongest first. */

@@ -1,10 +1,10 @@
 // What the page opens on: the latest rows, and the forecast of those to come.
 import { clamp } from '../../../src/numbers.js';
+import { count } from '../../output/terminal.js';
 import { ahead, warmUp } from '../../summary/wording.js';
 import { chart, folded, note, section, table, warning } from '../blocks.js';
 import type { ChartSpec, Values } from '../chart-spec.js';
 import { type Content, html, type Markup } from '../markup.js';
-import { count } from '../../output/terminal.js';
 import { incidentShades, intervalName, pastLines, type Subject, valueText } from './subject.js';
 
 /** The stretch is a few horizons or turns of the shortest season, within what a phone can show. */

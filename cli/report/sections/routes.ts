@@ -4,9 +4,9 @@ import type { Point } from '@dagrejs/dagre';
 import { groups } from '../groups.js';
 
 export type Direction = 'LR' | 'TB';
-export type Placed = Point & { width: number; height: number };
+type Placed = Point & { width: number; height: number };
 
-export interface Link {
+interface Link {
   from: Placed;
   to: Placed;
   /** dagre's points between the two: one in each layer of boxes or of labels. */

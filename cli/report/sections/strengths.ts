@@ -1,14 +1,14 @@
+import { count } from '../../output/terminal.js';
 import { note } from '../blocks.js';
 import { figure } from '../figure.js';
 import { groups } from '../groups.js';
 import { type Content, html, type Markup } from '../markup.js';
-import { count } from '../../output/terminal.js';
 
 /** Lags with no term get a column too, if all fit in one block. */
 const BLOCK = { lags: 12, rows: 16 };
 const MOST_CELLS = 400;
 
-export interface Cell {
+interface Cell {
   /** Cells with the same `id` share a row, headed by the first one's `label`. */
   id: string;
   label: Content;

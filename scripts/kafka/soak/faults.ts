@@ -101,19 +101,19 @@ const KINDS: [kind: string, target: Fault['target'], share: number, strike: Stri
   ['fetch quotas', 'cluster', 2, quota('fetch', 500, 5000)],
 ];
 
-function drawer(seed: number): Draw {
+function seededDraw(seed: number): Draw {
   const random = seededRandom(seed);
   return (least, most) => least + Math.floor(random.uniform() * (most - least + 1));
 }
 
 /** Kinds are dealt from shuffled packs, so that every long run has them all. */
 export function planFaults(count: number, seed: number): Fault[] {
-  const draw = drawer(seed);
+  const draw = seededDraw(seed);
   let pack: typeof KINDS = [];
   return Array.from({ length: count }, () => {
     if (pack.length === 0) pack = KINDS.flatMap((kind) => new Array(kind[2]).fill(kind));
     const [[kind, target, , strike]] = pack.splice(draw(0, pack.length - 1), 1);
-    const own = drawer(draw(1, 2 ** 30));
+    const own = seededDraw(draw(1, 2 ** 30));
     return { kind, target, strike: (site) => sleep(own(0, 1000)).then(() => strike(site, own)) };
   });
 }

@@ -10,7 +10,7 @@ export const BIN = fileURLToPath(new URL('../../../dist/cli/main.js', import.met
 export const MODEL_FLAGS = ['--target', 'x2', '--lags', '2'];
 export const SESSION_MS = 4000;
 
-export class Worker {
+class Worker {
   /** Resolves once it has joined the group. */
   readonly assigned: Promise<void>;
   ending = false;

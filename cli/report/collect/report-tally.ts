@@ -3,7 +3,7 @@ import { Errors } from '../../summary/errors.js';
 import { SeriesCounts } from '../../summary/series-counts.js';
 
 /** A series' counts, with the errors that only the report gives. */
-export class Tally extends SeriesCounts {
+export class ReportTally extends SeriesCounts {
   /** The model's, in the rows that are no anomalies. */
   readonly ordinary = new Errors();
   readonly linear = new Errors();
