@@ -8,7 +8,7 @@ import { SLANTS_OPTIONS } from '../src/forecast/slants-options.js';
 import { LIMITS } from '../src/limits.js';
 import { OptionReader } from '../src/options.js';
 import type { Forecast, Row } from '../src/records.js';
-import { field, type Fields } from '../src/rows/row-reader.js';
+import { field, type Fields } from '../src/rows/fields.js';
 import { isName, namedSeries, type SeriesName } from '../src/rows/window-options.js';
 import type { Settings } from '../src/state/part.js';
 import { mapHosting, memberNames } from './members.js';

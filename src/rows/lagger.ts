@@ -4,9 +4,10 @@ import type { OptionReader } from '../options.js';
 import { originOf } from '../origin.js';
 import type { Row } from '../records.js';
 import { isTimeZone, TIME_ZONE_RULE } from '../time/zone.js';
+import { field, type Fields } from './fields.js';
 import { type KnownPlan, readKnown } from './known.js';
 import { Layout } from './layout.js';
-import { field, type Fields, RowReader, timeOf } from './row-reader.js';
+import { RowReader, timeOf } from './row-reader.js';
 import { type SavedTape, Tape } from './tape.js';
 import { type WarningCounts, Warnings } from '../warnings.js';
 import { namedSeries, type WindowOptions, type WindowSettings } from './window-options.js';
@@ -148,7 +149,8 @@ export class Lagger {
   private knownIn(row: NonNullable<Row>): Window['known'] {
     const { plan, rows } = this;
     if (!plan.known?.names.length || typeof row !== 'object') return NO_KNOWN;
-    return readKnown(plan.known, row as Fields, !this.fitted, `${plan.operator}: row ${rows}`);
+    if (!this.fitted) this.reader.requireFields(row as Fields, plan.known.names, rows);
+    return readKnown(plan.known, row as Fields, plan.operator, rows);
   }
 
   /** A known input's present value is a series like any other. */

@@ -4,9 +4,8 @@ import { looksLikeTime } from '../time/looks.js';
 import { field, type Fields, homeOf, leaves, locate } from './fields.js';
 import { namedSeries, type WindowSettings } from './window-options.js';
 
-export { field, type Fields };
-
 const NONE: readonly string[] = [];
+/** A refusal names at most this many of a row's fields. */
 const MOST_LISTED = 60;
 
 /** Reads and checks rows. It changes nothing, so a refused row leaves the model as it was. */
@@ -39,16 +38,21 @@ export class RowReader {
     return { value: row };
   }
 
+  /** Refuses a first row that lacks a field which the options name, so that a misspelt name is no missing value. */
+  requireFields(fields: Fields, names: readonly string[], index: number): void {
+    const absent = names.find((name) => !locate(fields, name));
+    if (absent === undefined) return;
+    const advice = 'if its first value is missing, give it as null';
+    const all = leaves(fields).flatMap(([name]) => (this.reserved.includes(name) ? [] : [name]));
+    const listed = all.sort().slice(0, MOST_LISTED).join(', ');
+    const more = all.length > MOST_LISTED ? ` and ${all.length - MOST_LISTED} more` : '';
+    this.refuse(index, `there is no field ${show(absent)} (${advice}); the fields are ${listed}${more}`);
+  }
+
   /** The series that a model starts with, given its first row. */
   firstSeries(row: Row, index: number): string[] {
     const fields = this.fields(row, index);
-    const absent = this.named.find((name) => !locate(fields, name));
-    if (absent !== undefined) {
-      const advice = 'if its first value is missing, give it as null';
-      const all = leaves(fields).flatMap(([name]) => (this.reserved.includes(name) ? [] : [name]));
-      const listed = all.sort().slice(0, MOST_LISTED).join(', ');
-      this.refuse(index, `there is no field ${show(absent)} (${advice}); the fields are ${listed}`);
-    }
+    this.requireFields(fields, this.named, index);
     if (this.settings.target !== 'only') return this.named;
 
     const names = Object.keys(fields).filter((name) => !this.reserved.includes(name));

@@ -123,6 +123,14 @@ describe('a known input', () => {
     expect(outcome(rows, slants({ ...options, known: ['prize'] })).error.message).toMatch(/no field .prize.*price/);
   });
 
+  it('that is misspelt in a wide row is refused with only some of the fields, as a target is', () => {
+    const wide = [Object.fromEntries(Array.from({ length: 100 }, (_, i) => [`f${100 + i}`, i]))];
+    for (const misspelt of [{ known: ['prize'] }, { target: 'prize' }]) {
+      const { error } = outcome(wide, slants({ target: 'f100', inputs: ['f100'], ...misspelt }));
+      expect(error.message).toMatch(/no field "prize".*the fields are f100, .*f159 and 40 more$/);
+    }
+  });
+
   it('may be nested', () => {
     const nested = rows.map(({ y, price: list }) => ({ y, plan: { price: list } }));
     expect(mse(forecast(nested, { ...options, known: ['plan.price'] }).slice(200))).toBeLessThan(0.5);
