@@ -3,7 +3,7 @@ import { forecasting } from '../src/forecast/forecasting.js';
 import { forecasterPlan } from '../src/forecast/plan.js';
 import type { SlantsOptions } from '../src/forecast/slants-options.js';
 import { OptionReader } from '../src/options.js';
-import { ORIGIN, originOf } from '../src/origin.js';
+import { originOf, withOrigin } from '../src/origin.js';
 import type { Forecast, Graph, Row } from '../src/records.js';
 import { provenanceOf } from '../src/scoring/provenance.js';
 import type { SavedConfirmer } from '../src/selection/confirmer.js';
@@ -34,8 +34,7 @@ function nodeOf(record: Forecast): Node {
 const finderOf = ([record]: Forecast[]): PeriodFinder => periodFinder(provenanceOf('causalGraph', record));
 
 function graphWithOrigin(records: Forecast[]): Graph {
-  const [graph, origin] = [graphOf(records[0].index, records.map(nodeOf), finderOf(records)), originOf(records[0])];
-  return origin === undefined ? graph : Object.assign(graph, { [ORIGIN]: origin });
+  return withOrigin(graphOf(records[0].index, records.map(nodeOf), finderOf(records)), originOf(records[0]));
 }
 
 /**

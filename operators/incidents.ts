@@ -1,6 +1,6 @@
 import { mergeAll, type OperatorFunction, pipe } from 'rxjs';
 import { OptionReader } from '../src/options.js';
-import { ORIGIN, originOf } from '../src/origin.js';
+import { originOf, withOrigin } from '../src/origin.js';
 import type { Forecast, Incident } from '../src/records.js';
 import { attachmentsOf, type ModelState } from '../src/state/model-state.js';
 import { type SavedWatcher, Watcher } from '../src/watch/watcher.js';
@@ -37,10 +37,6 @@ export function incidents(options: IncidentsOptions = {}): OperatorFunction<Fore
     present(),
     mergeAll(),
   );
-}
-
-function withOrigin(event: Incident, origin: unknown): Incident {
-  return origin === undefined ? event : Object.assign(event, { [ORIGIN]: origin });
 }
 
 /** How many incidents are open in a state, over all its keys. It needs no row to have come since a restore. */

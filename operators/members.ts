@@ -12,7 +12,7 @@ import {
 } from 'rxjs';
 import { show, SlantsError } from '../src/errors.js';
 import type { Guest, Host } from '../src/forecast/members/guest.js';
-import type { OptionReader } from '../src/options.js';
+import { isTable, type OptionReader } from '../src/options.js';
 import type { Row } from '../src/records.js';
 import { Store } from '../src/state/model-state.js';
 import type { Run, RunOptions } from '../src/state/run.js';
@@ -33,7 +33,6 @@ const LATE =
 
 /** The names of the members, sorted, so that their order doesn't matter. */
 export function memberNames(reader: OptionReader<MemberOptions<never>>): string[] {
-  const isTable = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
   const members = reader.checked('members', 'an object with an operator for each name', isTable) ?? {};
   for (const [name, member] of Object.entries(members))
     if (typeof member !== 'function') reader.refuse(`members.${name}`, 'an operator', member);

@@ -5,11 +5,12 @@ import { KeyedForecaster, type KeyPolicy, type SavedKeyed } from '../src/forecas
 import { forecasterPlan } from '../src/forecast/plan.js';
 import { onMismatch, relearned } from '../src/forecast/relearn.js';
 import { SLANTS_OPTIONS } from '../src/forecast/slants-options.js';
-import { LIMITS } from '../src/limits.js';
+import { DEFAULT_MAX_KEYS, LIMITS } from '../src/limits.js';
 import { OptionReader } from '../src/options.js';
 import type { Forecast, Row } from '../src/records.js';
 import { field, type Fields } from '../src/rows/fields.js';
-import { isName, namedSeries, type SeriesName } from '../src/rows/window-options.js';
+import type { SeriesName } from '../src/rows/names.js';
+import { isName, namedSeries } from '../src/rows/window-options.js';
 import type { Settings } from '../src/state/part.js';
 import { mapHosting, memberNames } from './members.js';
 import type { SlantsOptions } from './slants.js';
@@ -24,7 +25,6 @@ export interface SlantsByKeyOptions<T = unknown> extends SlantsOptions<T> {
   idleRows?: number;
 }
 
-const DEFAULT_MAX_KEYS = 10_000;
 /** With this many rows and none that fits, it is the options that are wrong. */
 const MOST_MISFITS = 100;
 

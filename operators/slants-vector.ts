@@ -1,12 +1,13 @@
 import { map, type OperatorFunction } from 'rxjs';
+import type { SeriesName } from '../src/rows/names.js';
 import { provenanceOf } from '../src/scoring/provenance.js';
 import { forecasting } from '../src/forecast/forecasting.js';
 import { forecasterPlan } from '../src/forecast/plan.js';
 import { SLANTS_OPTIONS, type SlantsOptions } from '../src/forecast/slants-options.js';
 import { OptionReader } from '../src/options.js';
-import { ORIGIN, originOf } from '../src/origin.js';
+import { originOf, withOrigin } from '../src/origin.js';
 import type { Forecast, Row } from '../src/records.js';
-import { isNameList, nameSet, type SeriesName } from '../src/rows/window-options.js';
+import { isNameList, nameSet } from '../src/rows/window-options.js';
 import { firstStage } from './stage.js';
 
 export interface SlantsVectorOptions<T = unknown> extends Omit<SlantsOptions<T>, 'target'> {
@@ -39,9 +40,6 @@ export function slantsVector<T extends Row>(
   };
   return firstStage(reader, (run) => {
     const forecast = forecasting(plan, run);
-    return map((row: T) => {
-      const records = Object.fromEntries(forecast(row).map(named));
-      return originOf(row) === undefined ? records : Object.assign(records, { [ORIGIN]: originOf(row) });
-    });
+    return map((row: T) => withOrigin(Object.fromEntries(forecast(row).map(named)), originOf(row)));
   });
 }

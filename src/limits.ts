@@ -25,3 +25,6 @@ export const LIMITS = Object.freeze({
   /** The largest `maxKeys`. */
   keys: 1_000_000,
 });
+
+/** The default `maxKeys`. Models and the stages that make their rows share it, so that they forget the same keys. */
+export const DEFAULT_MAX_KEYS = 10_000;

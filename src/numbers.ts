@@ -27,6 +27,24 @@ export function quantile(sorted: ArrayLike<number>, share: number): number {
   return below === position ? sorted[below] : between(sorted[below], sorted[below + 1], position - below);
 }
 
+/** The least and the greatest value that is not NaN, or those given if there is none. */
+export function rangeOf(values: Float64Array, noLow: number, noHigh: number): Range {
+  let [low, high] = [Infinity, -Infinity];
+  for (const value of values) {
+    if (value < low) low = value;
+    if (value > high) high = value;
+  }
+  return low <= high ? [low, high] : [noLow, noHigh];
+}
+
+/**
+ * How much of a series' value carries over to the next row, from 0 to 1: its autocorrelation, from the mean squares of
+ * its steps and of its distances from its mean, or from the sums of both.
+ */
+export function persistenceOf(stepSquares: number, squares: number): number {
+  return squares > 0 && stepSquares >= 0 ? clamp(1 - stepSquares / (2 * squares), 0, 1) : 0;
+}
+
 export function countWithin(values: Float64Array, low: number, high: number): number {
   let count = 0;
   for (let i = 0; i < values.length; i++) if (values[i] >= low && values[i] <= high) count++;

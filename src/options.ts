@@ -7,6 +7,10 @@ export type Rules = Record<string, Rule>;
 export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
 export const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean'];
 
+/** Whether a value is an object of named entries, and no list. */
+export const isTable = (value: unknown): boolean =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
 /** The refusal of an option that isn't known, if there is one. A misspelt option must not pass for one left out. */
 export function unknownOption(operator: string, given: object, known: readonly string[]): string | undefined {
   const unknown = Object.keys(given).find((name) => !known.includes(name));
@@ -20,7 +24,7 @@ export class OptionReader<Options extends object> {
     readonly given: Options,
     known: readonly (keyof Options & string)[],
   ) {
-    if (typeof given !== 'object' || given === null || Array.isArray(given)) this.refuse('options', 'an object', given);
+    if (!isTable(given)) this.refuse('options', 'an object', given);
     const unknown = unknownOption(operator, given, known);
     if (unknown) throw new SlantsError('option', unknown);
   }

@@ -1,4 +1,4 @@
-import { clamp, position } from '../numbers.js';
+import { persistenceOf, position } from '../numbers.js';
 import { splinesAt, support } from './bspline.js';
 import type { Design } from './design.js';
 import { Frames } from './frames.js';
@@ -111,7 +111,7 @@ export class FrameWriter implements SavedWriter {
     const at = feature * TALLIES;
     const variance = tallies[at + SQUARES] / tallies[at + COUNT] - (tallies[at + SUM] / tallies[at + COUNT]) ** 2;
     const meanStep = tallies[at + STEP_SQUARES] / tallies[at + STEPS];
-    return variance > 0 && meanStep >= 0 ? clamp(1 - meanStep / (2 * variance), 0, 1) : 0;
+    return persistenceOf(meanStep, variance);
   }
 
   fill(feature: number): void {

@@ -1,8 +1,8 @@
 import { show, SlantsError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { Range } from '../numbers.js';
-import type { OptionReader } from '../options.js';
-import type { SeriesName } from '../rows/window-options.js';
+import { isTable, type OptionReader } from '../options.js';
+import type { SeriesName } from '../rows/names.js';
 
 export interface SplineOptions<T = unknown> {
   /** B-splines for each term: the paper's v. `splines: 1, degree: 1` is the plain linear term. Default 10. */
@@ -50,7 +50,6 @@ export function splineSettings(
   if (splines <= degree && degree > 1)
     reader.refuse('splines', `more than the degree (${degree}), or 1 with degree 1`, splines);
 
-  const isTable = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
   const given = reader.checked('range', 'an object with a [low, high] for each series', isTable) ?? {};
   const range = Object.keys(given)
     .sort()

@@ -1,6 +1,7 @@
 // From events as they come to rows as a model takes them. An event may be nested, late, sent twice or spelt in text.
 // A row is flat, holds numbers, and is one step after the row before. `RowMaker` has the stages in their order.
 // No stage reads a clock, and each can save what it remembers, so a replay or a restart gives the same rows.
+import { DEFAULT_MAX_KEYS } from '../limits.js';
 import { field, type Fields } from '../rows/fields.js';
 
 /** The time, the key if there is one, and a number or null for each series. A known input may be a list. */
@@ -27,8 +28,6 @@ export interface EventWarning {
 export type Warn = (kind: EventWarning['kind'], message: string, event?: unknown) => void;
 
 export const dropsEvent = (kind: string): boolean => ['late-event', 'stray-time', 'bad-event'].includes(kind);
-
-export const DEFAULT_MAX_KEYS = 10_000;
 
 /** Null where there is no key. */
 export type Key = string | null;

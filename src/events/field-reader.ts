@@ -1,5 +1,5 @@
 import { show, SlantsError } from '../errors.js';
-import { ORIGIN, originOf } from '../origin.js';
+import { originOf, withOrigin } from '../origin.js';
 import { field, type Fields, homeOf, isNested, isTooDeep, leaves, TOO_DEEP } from '../rows/fields.js';
 import { unambiguousDate } from '../time/dates.js';
 import { looksLikeTime } from '../time/looks.js';
@@ -51,8 +51,7 @@ export class FieldReader {
     if (counted?.always) put(row, counted.name, 1);
     else if (counted) put(row, counted.name, this.number(field(event, counted.name)) === null ? null : 1);
     this.addSiblings(event, row);
-    const origin = originOf(event);
-    return origin === undefined ? row : Object.assign(row, { [ORIGIN]: origin });
+    return withOrigin(row, originOf(event));
   }
 
   private addSiblings(event: Fields, row: EventRow): void {

@@ -1,3 +1,4 @@
+import { MONTH_MS } from '../calendar/step.js';
 import { LIMITS } from '../limits.js';
 import { BOOLEAN, type OptionReader } from '../options.js';
 import type { ModelState } from '../state/model-state.js';
@@ -51,8 +52,6 @@ export interface GridSettings extends Omit<GridOptions, 'state' | 'flush' | 'onW
   known?: readonly string[];
 }
 
-/** A twelfth of the calendar's mean year. */
-const MONTH_MS = 2_629_746_000;
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1e3, m: 6e4, min: 6e4, h: 36e5, d: 864e5, w: 6048e5 };
 /** Bounds the rows that wait for late events, and those that one event can release. */
 const MOST_STEPS = 100_000;

@@ -1,10 +1,10 @@
 // Where the steps of a grid begin: at equal distances, or by the clocks and the calendar of a zone.
+import { HOUR_MS } from '../calendar/step.js';
 import { formatTime, type Spelling } from '../time/iso.js';
 import { unitsPerMs } from '../time/looks.js';
 import { DAY_MS, LAST_INSTANT, type TimeZone, timeZone } from '../time/zone.js';
 import { type Duration, type GridOptions, lengthOf, monthsOf } from './grid-options.js';
 
-const HOUR_MS = 36e5;
 const WITH_OFFSET: Spelling = { precision: 'second', digits: 0, separator: 'T', suffix: '+00:00', local: true };
 
 /** What a feed's first event settles. */

@@ -1,6 +1,6 @@
 import { show, SlantsError } from '../errors.js';
 import { saturate } from '../numbers.js';
-import { ORIGIN, originOf } from '../origin.js';
+import { originOf, withOrigin } from '../origin.js';
 import { increase } from './counter.js';
 import { type EventRow, type Key, put, type Warn } from './event.js';
 import { addTo, type Combine, type GridCell, type Running, startRunning } from './grid-cell.js';
@@ -208,7 +208,7 @@ export class GridTrack {
     for (const name of this.names) put(row, name, this.seriesValue(name, cell?.get(name)));
     // The origin is that of the last event up to which all are in emitted rows, so acknowledging it loses none.
     const origin = this.cells.size ? this.originsBefore.get(this.cells.keys().next().value as number) : this.origin;
-    return origin === undefined ? row : Object.assign(row, { [ORIGIN]: origin });
+    return withOrigin(row, origin);
   }
 
   private seriesValue(name: string, running: ReturnType<GridCell['get']>): EventRow[string] {

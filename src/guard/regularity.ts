@@ -1,4 +1,6 @@
+import { MINUTE_MS } from '../calendar/step.js';
 import { quantile, type Range } from '../numbers.js';
+import { DAY_MS } from '../time/zone.js';
 import { spikesOf } from './coincidence.js';
 import type { HistoryView } from './history-view.js';
 
@@ -6,10 +8,10 @@ import type { HistoryView } from './history-view.js';
 const [FEWEST_SPIKES, MOST_GAPS, JITTER] = [3, 0.7, 0.01];
 /** A spike this many times as far out as most is a fault that happened to come on time. */
 const LARGEST = 4;
-const [MINUTE, DAY] = [6e4, 864e5];
 
 /** Whether a length of time is one that people schedule by: whole days, or whole minutes that divide a day. */
-const isScheduled = (millis: number): boolean => millis % DAY === 0 || (millis % MINUTE === 0 && DAY % millis === 0);
+const isScheduled = (millis: number): boolean =>
+  millis % DAY_MS === 0 || (millis % MINUTE_MS === 0 && DAY_MS % millis === 0);
 
 /**
  * Widens a range to the spikes that keep time, as a nightly job's do: the seasons can foresee those. Spikes that all

@@ -1,9 +1,7 @@
 import { LIMITS } from '../limits.js';
-import { type OptionReader, requireWithin } from '../options.js';
+import { isTable, type OptionReader, requireWithin } from '../options.js';
 import type { RunOptions } from '../state/run.js';
 import type { SeriesName } from './names.js';
-
-export type { SeriesName };
 
 /** `n` for the lags 1 to n, or a list. Lag 0 is another series' current value. */
 export type Lags = number | readonly number[];
@@ -79,8 +77,7 @@ export function windowSettings(reader: Reader, targets?: WindowSettings['target'
   const name = reader.checked('target', 'the name of a series', isName);
   const target = targets ?? (name === undefined ? 'only' : [String(name)]);
   const { lags = DEFAULT_LAGS } = reader.given;
-  const byInput =
-    typeof lags === 'object' && lags !== null && !Array.isArray(lags) ? (lags as Record<string, Lags>) : null;
+  const byInput = isTable(lags) ? (lags as Record<string, Lags>) : null;
   const named = byInput ? nameSet(Object.keys(byInput)) : [];
   if (byInput && named.length === 0) reader.refuse('lags', LAGS_RULE, lags);
   const inputs = reader.checked('inputs', 'a non-empty list of names', isNameList);

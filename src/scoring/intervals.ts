@@ -30,7 +30,6 @@ export type Limits = readonly [min: number, max: number];
 /** Gives forecasts their intervals and percentiles, from the errors at each anchor step and time of day. */
 export class Intervals {
   private readonly anchors: Anchor[];
-  private periods: readonly number[] = [];
 
   /** `alike`: whether far steps' errors are treated as those of step 1 are. */
   constructor(
@@ -49,8 +48,6 @@ export class Intervals {
 
   /** The periods with which the size of the errors may go, shortest first. */
   follow(periods: readonly number[]): void {
-    if (periods === this.periods) return;
-    this.periods = periods;
     for (const { rhythm } of this.anchors) rhythm.follow(periods);
   }
 

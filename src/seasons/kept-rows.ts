@@ -34,13 +34,3 @@ export function tame(values: Float64Array, unit: number): Float64Array {
     for (let i = 0; i < tamed.length; i++) tamed[i] = clamp(tamed[i], low - reach, high + reach);
   return tamed;
 }
-
-/** The least and the greatest value, or those given if there is none. */
-export function rangeOf(values: Float64Array, noLow: number, noHigh: number): [low: number, high: number] {
-  let [low, high] = [Infinity, -Infinity];
-  for (const value of values) {
-    if (value < low) low = value;
-    if (value > high) high = value;
-  }
-  return low <= high ? [low, high] : [noLow, noHigh];
-}

@@ -1,6 +1,7 @@
 // Decides which periods the bank runs, and which of them are seasons. A period is a season when the kept rows show it,
 // or when its predictors clearly win. It runs on trial when the calendar suggests it and the rows are too few to tell.
 import { clamp } from '../numbers.js';
+import type { Season } from '../records.js';
 import { calendarPeriods, nameOf } from './calendar-periods.js';
 import { MOST_PERIODS, weighPeriods } from './find-periods.js';
 import type { Position } from '../calendar/position.js';
@@ -31,14 +32,6 @@ const RETRY_CYCLES = 20;
 
 /** With a longer step than this, the kept rows hold enough weeks, and no overview is needed. */
 const OVERVIEW_STEP = 15 * MINUTE_MS;
-
-export interface Season {
-  /** As in "daily, 24 rows". */
-  readonly name: string;
-  readonly period: number;
-  /** The share of the variance that it explains, of what the trend and the shorter seasons leave. */
-  readonly strength: number;
-}
 
 export interface SavedReview {
   due: number;

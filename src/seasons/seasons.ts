@@ -4,17 +4,16 @@
 // and holidays are taken out before the bank sees a row, and put back into its forecasts. Now and then the periods
 // are reviewed on the kept rows (period-review.ts). The cost of a row doesn't depend on the length of a period.
 import type { Position } from '../calendar/position.js';
-import { clamp, saturate } from '../numbers.js';
+import { clamp, rangeOf, saturate } from '../numbers.js';
+import type { Season } from '../records.js';
 import { Anchors } from './anchors.js';
 import { Bank, type SavedBank } from './bank.js';
 import { Holidays, type SavedHolidays } from './holidays.js';
-import { type KeptRows, latest, LEARNED_REACH, LEAST_ROWS, rangeOf, tame } from './kept-rows.js';
+import { type KeptRows, latest, LEARNED_REACH, LEAST_ROWS, tame } from './kept-rows.js';
 import { KnownInputs, type SavedKnown } from './known.js';
 import { HOLIDAY, Outlook } from './outlook.js';
-import { PeriodReview, type SavedReview, type Season } from './period-review.js';
+import { PeriodReview, type SavedReview } from './period-review.js';
 import { inUnit, isTiny, UNIT } from './unit.js';
-
-export type { KeptRows, Outlook, Season };
 
 /** A forecast lies at most this many times the range of the kept rows beyond it, and more while they are few. */
 const FORECAST_REACH = 2;

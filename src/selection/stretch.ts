@@ -1,5 +1,5 @@
 import type { HistoryView } from '../guard/history-view.js';
-import { addScaled, position, quantile, type Range } from '../numbers.js';
+import { addScaled, position, quantile, type Range, rangeOf } from '../numbers.js';
 import { Cycles } from './cycles.js';
 import { centre, Span } from './span.js';
 
@@ -22,7 +22,7 @@ export class Scaled {
   private tiers: Curve[][] | undefined;
 
   constructor(given: Float64Array) {
-    const [least, most] = rangeOf(given);
+    const [least, most] = rangeOf(given, 0, 0);
     let [count, sum, squares] = [0, 0, 0];
     for (const value of given) {
       if (Number.isNaN(value)) continue;
@@ -54,15 +54,6 @@ export class Scaled {
   }
 }
 
-function rangeOf(values: Float64Array): Range {
-  let [low, high] = [Infinity, -Infinity];
-  for (const value of values) {
-    if (value < low) low = value;
-    if (value > high) high = value;
-  }
-  return low <= high ? [low, high] : [0, 0];
-}
-
 /** One series over a stretch, oldest first. It is scaled to its range first, so that no sum overflows. */
 export class Track {
   readonly range: Range;
@@ -76,7 +67,7 @@ export class Track {
     values: Float64Array,
     readonly cycles: Cycles,
   ) {
-    const [low, high] = (this.range = rangeOf(values));
+    const [low, high] = (this.range = rangeOf(values, 0, 0));
     const positions = values.map((value) => (Number.isNaN(value) ? NaN : position(value, low, high)));
     this.plain = new Scaled(positions);
     this.adjusted = this.seasonal ? new Scaled(cycles.takenOff(positions)) : this.plain;

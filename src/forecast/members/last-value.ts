@@ -1,6 +1,6 @@
 import type { Member, MemberPlan, Observation, Outlook, Reason } from '../../blend/member.js';
 import type { HistoryView } from '../../guard/history-view.js';
-import { between, clamp, position, saturate } from '../../numbers.js';
+import { between, clamp, persistenceOf, position, saturate } from '../../numbers.js';
 
 /** A lone reading more than this many widths outside its fence is taken for a fault, and not followed at all. */
 const CREDIBLE = 30;
@@ -33,7 +33,7 @@ class LastOutlook implements Outlook {
   }
 }
 
-/** How much of a series' value carries over to the next row, from 0 to 1. */
+/** Of a series' trusted values. It is needed only at a wild reading, so no running sums are kept. */
 function persistence(past: HistoryView, series: number): number {
   const values = past.column(series, Infinity, 'trusted');
   if (values.length < FEWEST_ROWS) return 0;
@@ -41,7 +41,7 @@ function persistence(past: HistoryView, series: number): number {
   const mean = places.reduce((sum, u) => sum + u) / places.length;
   const squares = places.reduce((sum, u) => sum + (u - mean) ** 2, 0);
   const steps = places.reduce((sum, u, i) => sum + (u - (places[i - 1] ?? u)) ** 2, 0);
-  return squares > 0 ? clamp(1 - steps / (2 * squares), 0, 1) : 0;
+  return persistenceOf(steps, squares);
 }
 
 /**

@@ -3,8 +3,9 @@ import { frozen, type FrozenOutlook, thawed } from '../../blend/outlooks.js';
 import type { HistoryView } from '../../guard/history-view.js';
 import { saturate } from '../../numbers.js';
 import type { Season } from '../../records.js';
+import type { KeptRows } from '../../seasons/kept-rows.js';
 import { HOLIDAY, RECENT } from '../../seasons/outlook.js';
-import { type KeptRows, type SavedSeasons, Seasons, type SeasonsOptions } from '../../seasons/seasons.js';
+import { type SavedSeasons, Seasons, type SeasonsOptions } from '../../seasons/seasons.js';
 
 const SEASONS = 'seasons';
 
