@@ -1,6 +1,6 @@
 import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
 import type { EventRow, EventWarning } from '../src/events/event.js';
-import { type Duration, isNameList, lengthOf } from '../src/events/grid-options.js';
+import { type Duration, isTextList, lengthOf } from '../src/events/grid-options.js';
 import {
   checkCommonOptions,
   COMMON_OPTIONS,
@@ -52,7 +52,7 @@ export function counterIncrease<T extends object>(
   const reader = new OptionReader('counterIncrease', options as CounterOptions, known);
   const { counters } = reader.given;
   checkCommonOptions(reader);
-  if (!isNameList(counters) || counters.length === 0) reader.refuse('counters', 'a non-empty list of names', counters);
+  if (!isTextList(counters) || counters.length === 0) reader.refuse('counters', 'a non-empty list of names', counters);
   return eventStage(reader, { counters: reader.given });
 }
 

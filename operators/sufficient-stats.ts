@@ -8,7 +8,7 @@ import { RowWeights, type SavedRowWeights } from '../src/moments/row-weights.js'
 import {
   LARGEST_WEIGHT,
   STATS_OPTIONS,
-  type StatsOptions as MemoryOptions,
+  type MemoryOptions,
   type StatsSettings,
   statsSettings,
 } from '../src/moments/weights.js';

@@ -11,7 +11,7 @@ export interface Slot extends Candidate {
 }
 
 /** Consecutive lags, whose frames are one run of entries. */
-export interface Stretch {
+export interface LagStretch {
   nearest: number;
   farthest: number;
   /** The column of each of their splines, oldest frame first; -1 where there is no slot. */
@@ -49,7 +49,7 @@ export class Columns {
   /** By lag, then by feature. */
   readonly slots: Slot[] = [];
   readonly count: number = 0;
-  readonly stretches: Stretch[];
+  readonly stretches: LagStretch[];
   /** For each step from 0, the slot of each of the layout's terms. */
   readonly steps: Slot[][];
   /** Where each of the layout's terms starts in one step's coefficients, and their total last. */
@@ -103,7 +103,7 @@ export class Columns {
   }
 }
 
-function stretchesOf({ slots, width, featureAt }: Columns): Stretch[] {
+function stretchesOf({ slots, width, featureAt }: Columns): LagStretch[] {
   const groups: Slot[][] = [];
   slots.forEach((slot, i) => {
     if (i === 0 || slot.lag > slots[i - 1].lag + 1) groups.push([]);

@@ -1,4 +1,7 @@
-/** The steps of a horizon at which forecasts are fitted and scored. A step between two borrows from the further one. */
+/**
+ * The steps of a horizon at which a blend's members are fitted and scored, on every row. A step between two borrows from
+ * the further one. Within itself, the seasonal member uses fewer (seasons/trial-anchors.ts).
+ */
 export class AnchorSteps {
   /** For each step, the number of the anchor at or after it. */
   readonly serving: number[] = [0];

@@ -1,4 +1,4 @@
-/** Numbers about forecasts of one step ahead, kept until the row that they are about comes. */
+/** A ring of `width` numbers about each forecast made `step` rows ahead, kept until the row that it is of comes. */
 export class Waiting {
   /** For each place: the tick that it waits for, then its numbers. */
   readonly data: Float64Array;

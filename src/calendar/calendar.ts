@@ -7,7 +7,7 @@ import { type TimeZone, timeZone, UTC } from '../time/zone.js';
 import { type Closure, gapAfter, isExpected, noteGap } from './closures.js';
 import { type Notation, notationOf, writtenAlike } from './notation.js';
 import { Position } from './position.js';
-import { fitOf, guessStep, isMonthEnd, isOneStep, ROUNDING, type Step, stepsBetween } from './step.js';
+import { stepFit, guessStep, isMonthEnd, isOneStep, ROUNDING, type Step, stepsBetween } from './step.js';
 import { type Plan, Timetable } from './timetable.js';
 
 /** The step is told from this many of the latest times. */
@@ -25,8 +25,8 @@ export interface TimeWarnings {
   add(kind: 'unreadable-time' | 'repeated-time' | 'backward-time' | 'skipped-time', index: number, text: string): void;
 }
 
-/** What format 1 kept of the times: the last, and the latest gaps. */
-export interface ReleasedTimes {
+/** What a state of version 1 kept of the times: the last, and the latest gaps. */
+export interface Version1Times {
   lastText: string | number | null;
   steps: readonly number[];
 }
@@ -79,8 +79,8 @@ export class Calendar {
     if (this.seen.plan) this.timetable = new Timetable(this.seen.plan, this.zone);
   }
 
-  /** The calendar of a format 1 state that has seen `rows` rows. Row `i` of them has tick `i`. */
-  static fromReleased(options: { timeZone?: string }, times: ReleasedTimes | undefined, rows: number): Calendar {
+  /** The calendar of a state of version 1 that has seen `rows` rows. Row `i` of them has tick `i`. */
+  static fromVersion1(options: { timeZone?: string }, times: Version1Times | undefined, rows: number): Calendar {
     const calendar = new Calendar(options);
     const { seen } = calendar;
     seen.tick = rows - 1;
@@ -206,7 +206,7 @@ export class Calendar {
     const [dated, current] = [seen.notation.kind !== 'count', seen.plan?.step];
     const [instants, zone] = [seen.recent.map((instant) => instant + seen.offset), dated ? this.zone : UTC];
     const guess = guessStep(instants, zone, dated);
-    const [fit, currentFit] = [fitOf(guess, instants, zone), current ? fitOf(current, instants, zone) : 0];
+    const [fit, currentFit] = [stepFit(guess, instants, zone), current ? stepFit(current, instants, zone) : 0];
     const settled = instants.length === TIMES_KEPT;
     const loyal = settled && seen.even;
     if (settled) seen.even = Math.max(fit, currentFit) >= (seen.even ? UNEVEN_FIT : EVEN_FIT);

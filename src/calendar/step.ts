@@ -55,7 +55,7 @@ export function stepsBetween({ kind, size }: Step, from: number, to: number, zon
 export const isOneStep = (steps: number): boolean => Math.abs(steps - 1) <= JITTER;
 
 /** How well a step explains the gaps between rising instants, from 0 to 1. */
-export function fitOf(step: Step, instants: readonly number[], zone: TimeZone): number {
+export function stepFit(step: Step, instants: readonly number[], zone: TimeZone): number {
   let sum = 0;
   for (let i = 1; i < instants.length; i++) {
     const steps = stepsBetween(step, instants[i - 1], instants[i], zone);
@@ -79,7 +79,7 @@ export function guessStep(instants: readonly number[], zone: TimeZone, dated: bo
     if (months > 0 && followsMonths(walls, gaps)) guesses.unshift({ kind: 'months', size: months * MONTH_MS });
     if (skipsWeekends(walls.map(dayOf))) guesses.unshift({ kind: 'business days', size: DAY_MS });
   }
-  const fits = guesses.map((guess) => fitOf(guess, instants, zone));
+  const fits = guesses.map((guess) => stepFit(guess, instants, zone));
   return guesses[fits.indexOf(Math.max(...fits))];
 }
 

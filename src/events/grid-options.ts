@@ -76,15 +76,15 @@ export const GRID_OPTIONS = [
   ...(['maxKeys', 'maxGap', 'state', 'flush', 'onWarning'] as const),
 ] as const;
 
-export const isName = (value: unknown): boolean => typeof value === 'string';
-export const isNameList = (value: unknown): boolean => Array.isArray(value) && value.every(isName);
+export const isText = (value: unknown): boolean => typeof value === 'string';
+export const isTextList = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
 const isAggregate = (value: unknown): boolean => AGGREGATES.includes(value as Aggregate);
 
 export function checkGridOptions(reader: OptionReader<GridOptions>): void {
   const { time, every, lateness = 0 } = reader.given;
   const [step, wait] = [lengthOf(every), lengthOf(lateness)];
   if (time === undefined) reader.refuse('time', "a field's name", time);
-  for (const name of NAMES) reader.checked(name, "a field's name", isName);
+  for (const name of NAMES) reader.checked(name, "a field's name", isText);
   if (!(step > 0 && step < Infinity)) reader.refuse('every', 'a number above 0 or a duration like "30s"', every);
   if (!(wait >= 0 && wait < Infinity))
     reader.refuse('lateness', 'a number of 0 or more or a duration like "30s"', lateness);
@@ -93,7 +93,7 @@ export function checkGridOptions(reader: OptionReader<GridOptions>): void {
   reader.checked('aggregate', `one of ${AGGREGATES.join(', ')}, or an object of them`, (value) =>
     typeof value === 'object' && value !== null ? Object.values(value).every(isAggregate) : isAggregate(value),
   );
-  for (const name of ['fields', 'counters'] as const) reader.checked(name, 'a list of names', isNameList);
+  for (const name of ['fields', 'counters'] as const) reader.checked(name, 'a list of names', isTextList);
   reader.oneOf('empty', EMPTY_STEPS);
   reader.checked('timeZone', TIME_ZONE_RULE, isTimeZone);
   reader.checked('flush', ...BOOLEAN);

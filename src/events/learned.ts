@@ -25,7 +25,7 @@ interface Mark {
   recent: [number, number][];
 }
 
-export type SavedMarks = [Key, Mark][];
+export type SavedLearned = [Key, Mark][];
 
 interface Seen {
   time: number;
@@ -111,7 +111,7 @@ export class Learned {
 
   constructor(
     private readonly settings: LearnedSettings,
-    saved: SavedMarks = [],
+    saved: SavedLearned = [],
   ) {
     this.zone = timeZone(settings.timeZone);
     this.progress = new ByKey(
@@ -138,8 +138,8 @@ export class Learned {
     return false;
   }
 
-  save(): SavedMarks {
-    return [...this.progress.all].flatMap(([key, progress]): SavedMarks => {
+  save(): SavedLearned {
+    return [...this.progress.all].flatMap(([key, progress]): SavedLearned => {
       const mark = progress.mark();
       return mark ? [[key, mark]] : [];
     });

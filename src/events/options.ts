@@ -5,7 +5,7 @@ import type { ModelState } from '../state/model-state.js';
 import { isTimeZone, TIME_ZONE_RULE } from '../time/zone.js';
 import type { EventRow, EventWarning } from './event.js';
 import type { FieldSettings } from './field-reader.js';
-import { checkGridOptions, type GridOptions, isName, isNameList } from './grid-options.js';
+import { checkGridOptions, type GridOptions, isText, isTextList } from './grid-options.js';
 import type { RowPlan } from './row-maker.js';
 
 /** The name of a field, or a dotted name that reaches into nested values. */
@@ -80,7 +80,7 @@ export const EVENT_OPTIONS = [
 export const COUNT = 'count';
 
 export function checkCommonOptions(reader: OptionReader<CommonOptions>): void {
-  for (const name of ['time', 'key'] as const) reader.checked(name, "a field's name", isName);
+  for (const name of ['time', 'key'] as const) reader.checked(name, "a field's name", isText);
   reader.whole('maxKeys', 1, LIMITS.keys);
   reader.checked('timeZone', TIME_ZONE_RULE, isTimeZone);
 }
@@ -88,9 +88,9 @@ export function checkCommonOptions(reader: OptionReader<CommonOptions>): void {
 function check(reader: OptionReader<EventOptions>): void {
   const { given } = reader;
   checkCommonOptions(reader);
-  reader.checked('target', "a series' name", isName);
+  reader.checked('target', "a series' name", isText);
   for (const name of ['inputs', 'fields', 'counters', 'known'] as const)
-    reader.checked(name, 'a list of names', isNameList);
+    reader.checked(name, 'a list of names', isTextList);
   reader.checked('missing', 'a list of texts or numbers', Array.isArray);
   for (const name of ['skipLearned', 'endless', 'relearn'] as const) reader.checked(name, ...BOOLEAN);
   if (reader.whole('readAhead', 1, LIMITS.horizon) && !(given.known?.length && given.target !== undefined))

@@ -7,7 +7,7 @@ import type { EventRow, Warn } from './event.js';
 import { FieldReader, type FieldSettings } from './field-reader.js';
 import { Grid, type SavedGrid } from './grid.js';
 import type { GridSettings } from './grid-options.js';
-import { Learned, type LearnedSettings, type SavedMarks } from './learned.js';
+import { Learned, type LearnedSettings, type SavedLearned } from './learned.js';
 import { marksOfModels } from './model-marks.js';
 import { type AheadSettings, Future, ReadAhead, type SavedAhead } from './read-ahead.js';
 
@@ -61,8 +61,8 @@ export class RowMaker {
     // A model that has learned increases must never be given totals, nor the other way round.
     if (fields) resume('eventsToRows', { counters: (counters ?? grid)?.counters }, () => ({ save: () => null }));
     if (learned) {
-      const unmarked = (): SavedMarks => marksOfModels((learned.state as Store).save(), learned.timeZone, grid);
-      const make = (saved?: SavedMarks): Learned => new Learned(learned, learned.skip ? (saved ?? unmarked()) : []);
+      const unmarked = (): SavedLearned => marksOfModels((learned.state as Store).save(), learned.timeZone, grid);
+      const make = (saved?: SavedLearned): Learned => new Learned(learned, learned.skip ? (saved ?? unmarked()) : []);
       this.learned = resume('skipLearned', { key: learned.key }, make);
     }
     if (counters) {

@@ -1,6 +1,6 @@
 import { SPLINE_OPTIONS, type SplineOptions } from '../basis/spline-options.js';
 import { LIMITS } from '../limits.js';
-import { STATS_OPTIONS, type StatsOptions } from '../moments/weights.js';
+import { STATS_OPTIONS, type MemoryOptions } from '../moments/weights.js';
 import { type OptionReader, requireWithin } from '../options.js';
 import type { SeriesName } from '../rows/names.js';
 import { isNameList, nameSet, WINDOW_OPTIONS, type WindowOptions } from '../rows/window-options.js';
@@ -27,7 +27,7 @@ export interface SeasonalOptions<T = unknown> extends ForecastOptions<T> {
 }
 
 export interface SlantsOptions<T = unknown>
-  extends SeasonalOptions<T>, WindowOptions<T>, SplineOptions<T>, StatsOptions, SolverOptions, ChannelOptions {
+  extends SeasonalOptions<T>, WindowOptions<T>, SplineOptions<T>, MemoryOptions, SolverOptions, ChannelOptions {
   /** `'auto'`, the default, blends seasons and several memories. `'paper'` is one chain of the algorithm as published. */
   method?: 'auto' | 'paper';
 }

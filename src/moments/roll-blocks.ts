@@ -4,7 +4,7 @@ import type { Frames } from '../basis/frames.js';
 import { scale } from '../numbers.js';
 
 /** A place where a run of learned rows begins or ends, with the rows that lead up to it. */
-export interface Edge {
+export interface RunEdge {
   frames: Frames;
   at: number;
   weight: number;
@@ -15,7 +15,7 @@ export interface ShiftedView {
   base: Float64Array;
   stride: number;
   gain: number;
-  edges: readonly Edge[];
+  edges: readonly RunEdge[];
 }
 
 /** Where the block A(0, their lags' difference) for two slots starts in `base`. */
@@ -25,7 +25,14 @@ export function cornerOf({ columns, stride }: ShiftedView, near: Slot, far: Slot
 }
 
 /** Adds an edge's products for two slots' block, over the last `steps` steps of the recurrence. */
-function addEdge({ frames, at, weight }: Edge, gain: number, a: Slot, b: Slot, steps: number, out: Float64Array): void {
+function addEdge(
+  { frames, at, weight }: RunEdge,
+  gain: number,
+  a: Slot,
+  b: Slot,
+  steps: number,
+  out: Float64Array,
+): void {
   const { starts, index, value, features } = frames;
   const { width, featureAt } = frames.columns;
   const { size } = b;

@@ -1,16 +1,16 @@
 // ξᵀA and ξᵀAξ from the shifted sums: the recurrence of shifted-sums.ts, with blocks reduced to their lines.
 import type { Slot } from '../basis/columns.js';
 import { dot, stridedDot } from '../numbers.js';
-import { cornerOf, type Edge, type ShiftedView } from './roll-blocks.js';
+import { cornerOf, type RunEdge, type ShiftedView } from './roll-blocks.js';
 
 /** An edge's spline row for the last step of the recurrence, as a sparse vector over one step's columns. */
 interface EdgeRow {
-  edge: Edge;
+  edge: RunEdge;
   columns: number[];
   values: number[];
 }
 
-function edgeRow(edge: Edge, slots: Slot[]): EdgeRow {
+function edgeRow(edge: RunEdge, slots: Slot[]): EdgeRow {
   const { starts, index, value, features } = edge.frames;
   const { width, featureAt, termAt } = edge.frames.columns;
   const row: EdgeRow = { edge, columns: [], values: [] };

@@ -3,7 +3,7 @@ import { Frames, type SavedFrames } from '../basis/frames.js';
 import { scale } from '../numbers.js';
 import { addProducts } from './add-products.js';
 import type { PlainSums } from './plain-sums.js';
-import { type Edge, rollAllBlocks, rollBlock, type ShiftedView } from './roll-blocks.js';
+import { type RunEdge, rollAllBlocks, rollBlock, type ShiftedView } from './roll-blocks.js';
 import { rollGram, rollLines } from './roll-lines.js';
 
 export interface SavedShifted {
@@ -28,9 +28,9 @@ const NEGLIGIBLE = 1e-22;
 export class ShiftedSums {
   /** A(0, k): a row for each spline of the current frame, over the splines of the frames up to it, oldest first. */
   private base: Float64Array;
-  private edges: Edge[] = [];
+  private edges: RunEdge[] = [];
   /** The end of the current run, which moves with each row. */
-  private open: Edge | null = null;
+  private open: RunEdge | null = null;
   private readonly stride: number;
 
   constructor(
@@ -82,7 +82,7 @@ export class ShiftedSums {
     while (edges.length > 0 && Math.abs(edges[0].weight) < NEGLIGIBLE * totalWeight) edges.shift();
   }
 
-  private allEdges(): Edge[] {
+  private allEdges(): RunEdge[] {
     return this.open ? [...this.edges, this.open] : this.edges;
   }
 
@@ -114,7 +114,7 @@ export class ShiftedSums {
   }
 
   save(): SavedShifted {
-    const saveEdge = ({ frames, at, weight }: Edge): SavedShifted['edges'][0] => ({
+    const saveEdge = ({ frames, at, weight }: RunEdge): SavedShifted['edges'][0] => ({
       frames: frames.save(at, this.columns.depth),
       weight,
     });
@@ -123,7 +123,7 @@ export class ShiftedSums {
 
   restore({ base, edges, open }: SavedShifted): void {
     const { columns } = this;
-    const restoreEdge = ({ frames, weight }: SavedShifted['edges'][0]): Edge => ({
+    const restoreEdge = ({ frames, weight }: SavedShifted['edges'][0]): RunEdge => ({
       frames: Frames.restore(columns, frames),
       at: columns.depth - 1,
       weight,

@@ -1,7 +1,7 @@
 import { show, SlantsError } from '../errors.js';
 import type { OptionReader } from '../options.js';
 
-export interface StatsOptions {
+export interface MemoryOptions {
   /** A row's weight is forgetting^age. 1, the default, is the paper's γ = 1/t, and 0.99 is its γ = 0.01. */
   forgetting?: number;
   /** The paper's γ for the t-th learned row, from t = 1, in place of `forgetting`. It needs a name to be saved. */
@@ -12,12 +12,12 @@ export const STATS_OPTIONS = ['forgetting', 'stepSize'] as const;
 
 export interface StatsSettings {
   forgetting: number;
-  stepSize: StatsOptions['stepSize'];
+  stepSize: MemoryOptions['stepSize'];
   /** Whether rows come with weights of their own. */
   weighted?: true;
 }
 
-export function statsSettings(reader: OptionReader<StatsOptions>): StatsSettings {
+export function statsSettings(reader: OptionReader<MemoryOptions>): StatsSettings {
   const forgetting = reader.number('forgetting', 'a number above 0 and at most 1', (f) => f > 0 && f <= 1);
   const stepSize = reader.callback('stepSize');
   if (stepSize && forgetting !== undefined) reader.refuse('forgetting', 'left out when stepSize is given', forgetting);

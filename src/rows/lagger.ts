@@ -1,4 +1,4 @@
-import { Calendar, type ReleasedTimes, type SavedCalendar } from '../calendar/calendar.js';
+import { Calendar, type Version1Times, type SavedCalendar } from '../calendar/calendar.js';
 import type { Position } from '../calendar/position.js';
 import type { OptionReader } from '../options.js';
 import { originOf } from '../origin.js';
@@ -43,8 +43,8 @@ export interface SavedLagger {
   started: boolean;
   rows: number;
   tape: SavedTape;
-  /** Format 1 kept only the latest times, which can't be made a calendar until the time zone is known. */
-  calendar: SavedCalendar | { released: ReleasedTimes };
+  /** A state of version 1 kept only the latest times, which can't be made a calendar until the time zone is known. */
+  calendar: SavedCalendar | { released: Version1Times };
   warnings: WarningCounts;
 }
 
@@ -222,7 +222,7 @@ export class Lagger {
 
   private calendarOf({ calendar, rows }: SavedLagger): Calendar {
     const { plan } = this;
-    return 'released' in calendar ? Calendar.fromReleased(plan, calendar.released, rows) : new Calendar(plan, calendar);
+    return 'released' in calendar ? Calendar.fromVersion1(plan, calendar.released, rows) : new Calendar(plan, calendar);
   }
 
   private restore(saved: SavedLagger): void {

@@ -1,13 +1,13 @@
 // The predictors of one set of periods, weighed at each anchor by their errors.
 import type { Position } from '../calendar/position.js';
 import { clamp } from '../numbers.js';
-import type { Anchors } from './anchors.js';
 import { stiffnessAt } from './persistence.js';
-import { type Outcome, Predictor, type SavedPredictor } from './predictor.js';
+import { type TrialResult, Predictor, type SavedPredictor } from './predictor.js';
 import { phaseOf } from './profile.js';
 import { rosterOf } from './roster.js';
 import { Sums } from './sums.js';
 import { Targets } from './targets.js';
+import type { TrialAnchors } from './trial-anchors.js';
 
 /** A weight is (least error / own error) to this power, which is half reached after this many trials. */
 const SHARPNESS = 40;
@@ -55,12 +55,12 @@ export class Bank {
   private readonly one: Targets;
   private readonly ahead: Targets;
   private readonly sums: Sums;
-  private readonly outcome: Outcome = { value: NaN, miss: NaN, error: NaN, scale: NaN, count: NaN, stiffness: NaN };
+  private readonly result: TrialResult = { value: NaN, miss: NaN, error: NaN, scale: NaN, count: NaN, stiffness: NaN };
 
   /** `periods` rise. Layer 0 has no season, and layer 1 has the first period. */
   constructor(
     readonly periods: readonly number[],
-    private readonly anchors: Anchors,
+    private readonly anchors: TrialAnchors,
     saved?: SavedBank,
   ) {
     const { steps, places, horizon } = anchors;
@@ -181,7 +181,7 @@ export class Bank {
   }
 
   private score(anchor: number, place: number, value: number): void {
-    const { predictors, weights, counts, scales, outcome } = this;
+    const { predictors, weights, counts, scales, result } = this;
     let sum = 0;
     let total = 0;
     for (let i = 0, at = anchor; i < predictors.length; i++, at += counts.length) {
@@ -194,15 +194,15 @@ export class Bank {
     const error = Math.abs(value - sum / total);
     const scale = scales[anchor] || error;
     if (!(scale > 0 && error < Infinity)) return;
-    outcome.count = ++counts[anchor];
-    outcome.value = value;
-    outcome.error = error;
-    outcome.miss = value - sum / total;
-    outcome.scale = scales[anchor] =
-      scale + (clamp(error, 0, 20 * scale) - scale) / clamp(outcome.count, 1, SCALE_TRIALS);
-    outcome.stiffness = this.stiffness[anchor];
+    result.count = ++counts[anchor];
+    result.value = value;
+    result.error = error;
+    result.miss = value - sum / total;
+    result.scale = scales[anchor] =
+      scale + (clamp(error, 0, 20 * scale) - scale) / clamp(result.count, 1, SCALE_TRIALS);
+    result.stiffness = this.stiffness[anchor];
     for (let i = 0; i < predictors.length; i++)
-      predictors[i].review(anchor, place, outcome, weights[i * counts.length + anchor] > 0);
+      predictors[i].review(anchor, place, result, weights[i * counts.length + anchor] > 0);
   }
 
   private weigh(): void {

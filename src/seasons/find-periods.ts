@@ -2,7 +2,7 @@
 import type { CalendarHints } from '../calendar/position.js';
 import { quantile } from '../numbers.js';
 import { calendarPeriods } from './calendar-periods.js';
-import { type Evidence, evidenceOf, removeSeason, whiten } from './period-test.js';
+import { type PeriodEvidence, evidenceOf, removeSeason, whiten } from './period-test.js';
 import { bestPeriod, innerPeriod, repeatedPart } from './search.js';
 
 /** The most periods that one series is given. */
@@ -51,7 +51,7 @@ export function weighPeriods(
   const found = (): number[] => periods.filter((each) => each.found).map(({ period }) => period);
   let white = whiten(series);
   const power = powerOf(white);
-  const test = (period: number): Evidence =>
+  const test = (period: number): PeriodEvidence =>
     evidenceOf(series, white, period, Math.max(1, ...found().filter((other) => period % other === 0)));
   const accept = (period: number, score: number): void => {
     const earlier = periods.findIndex((each) => each.period === period);

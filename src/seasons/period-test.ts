@@ -7,7 +7,7 @@ export const BLOCKS = 12;
 /** The values from which a series is forecast when a season is to beat that. */
 const LAGS = 6;
 
-export interface Evidence {
+export interface PeriodEvidence {
   /** How many standard deviations beyond chance the phases differ. */
   readonly score: number;
   /** The share of the variance that the phases explain, beyond chance. */
@@ -16,7 +16,7 @@ export interface Evidence {
   readonly gain: number;
 }
 
-const NONE: Evidence = { score: -Infinity, share: 0, gain: -Infinity };
+const NONE: PeriodEvidence = { score: -Infinity, share: 0, gain: -Infinity };
 
 /** The series less its mean and less its regression on the value before. */
 export function whiten(series: Float64Array): Float64Array {
@@ -54,7 +54,12 @@ function fold(series: Float64Array, period: number, bins: number): [sums: Float6
 }
 
 /** The evidence in a whitened series. `spent` phases were already taken out of it with a period that divides this. */
-export function evidenceByPhase(white: Float64Array, period: number, bins = Math.floor(period), spent = 1): Evidence {
+export function evidenceByPhase(
+  white: Float64Array,
+  period: number,
+  bins = Math.floor(period),
+  spent = 1,
+): PeriodEvidence {
   const [sums, counts] = fold(white, period, bins);
   let [between, total, count, sum, used] = [0, 0, 0, 0, 0];
   for (let i = 0; i < white.length; i++) if (!Number.isNaN(white[i])) total += white[i] * white[i];
@@ -109,7 +114,7 @@ function varianceAfterLags(series: Float64Array): number {
 }
 
 /** The better of the evidence row by row and block by block. */
-export function evidenceOf(series: Float64Array, white: Float64Array, period: number, spent = 1): Evidence {
+export function evidenceOf(series: Float64Array, white: Float64Array, period: number, spent = 1): PeriodEvidence {
   const fine = evidenceByPhase(white, period, Math.floor(period), spent);
   if (period < 2 * BLOCKS) return fine;
   const blocks = Math.floor((series.length * BLOCKS) / period);

@@ -1,11 +1,11 @@
 // One way to forecast: a profile's usual value, plus as much of the series' present offset from it as tends to last.
 import { clamp } from '../numbers.js';
-import type { Anchors } from './anchors.js';
 import { bandOf, BANDS, driftOf, LEVEL, LONG, OFFSETS, SLOPE, smooth, strainOf } from './offsets.js';
 import { FEATURES, regress, REGRESSION, startRegression } from './persistence.js';
 import { Profile, type ProfileDesign } from './profile.js';
 import type { Sums } from './sums.js';
 import type { Targets } from './targets.js';
+import type { TrialAnchors } from './trial-anchors.js';
 
 /** A proportional offset is a share of the usual value plus this share of its mean, so a quiet hour says little. */
 const CUSHION = 0.12;
@@ -92,7 +92,7 @@ export class Predictor {
   constructor(
     readonly design: PredictorDesign,
     public layer: number,
-    private readonly anchors: Anchors,
+    private readonly anchors: TrialAnchors,
     saved?: SavedPredictor,
   ) {
     const { profile, echo } = design;
@@ -175,7 +175,7 @@ export class Predictor {
   review(
     anchor: number,
     place: number,
-    { value, miss, error, scale, count, stiffness }: Outcome,
+    { value, miss, error, scale, count, stiffness }: TrialResult,
     awake: boolean,
   ): void {
     const { state } = this;
@@ -251,7 +251,7 @@ export class Predictor {
 }
 
 /** What became of a trial. */
-export interface Outcome {
+export interface TrialResult {
   value: number;
   /** The bank's error, its size, and the size of its recent ones. */
   miss: number;

@@ -6,13 +6,13 @@
 import type { Position } from '../calendar/position.js';
 import { clamp, rangeOf, saturate } from '../numbers.js';
 import type { Season } from '../records.js';
-import { Anchors } from './anchors.js';
 import { Bank, type SavedBank } from './bank.js';
+import { Decomposition, HOLIDAY } from './decomposition.js';
 import { Holidays, type SavedHolidays } from './holidays.js';
 import { type KeptRows, latest, LEARNED_REACH, LEAST_ROWS, tame } from './kept-rows.js';
 import { KnownInputs, type SavedKnown } from './known.js';
-import { HOLIDAY, Outlook } from './outlook.js';
 import { PeriodReview, type SavedReview } from './period-review.js';
+import { TrialAnchors } from './trial-anchors.js';
 import { inUnit, isTiny, UNIT } from './unit.js';
 
 /** A forecast lies at most this many times the range of the kept rows beyond it, and more while they are few. */
@@ -61,7 +61,7 @@ export interface SavedSeasons {
 export class Seasons {
   /** What the known inputs added to the row last learned. */
   knownEffect = 0;
-  private readonly anchors: Anchors;
+  private readonly anchors: TrialAnchors;
   private review: PeriodReview;
   private readonly holidays: Holidays | undefined;
   private known: KnownInputs | undefined;
@@ -76,7 +76,7 @@ export class Seasons {
   /** The length of the step that they were counted in. */
   private millis: number;
   private position: Position | undefined;
-  /** The names of an outlook's parts, and its cells, all 0. */
+  /** The names of a forecast's parts, and its cells, all 0. */
   private names: (string | undefined)[] = [];
   private blank: number[] = [];
 
@@ -85,7 +85,7 @@ export class Seasons {
     saved?: SavedSeasons,
   ) {
     const { horizon, periods, known } = options;
-    this.anchors = new Anchors(horizon);
+    this.anchors = new TrialAnchors(horizon);
     this.review = new PeriodReview(periods, saved?.review);
     this.holidays = periods?.length === 0 ? undefined : new Holidays(saved?.holidays);
     this.known = known.length > 0 ? new KnownInputs(known.length, horizon, saved?.known) : undefined;
@@ -128,9 +128,9 @@ export class Seasons {
   }
 
   /** The forecasts from the last row learned, or from a `position` given after a restart. */
-  outlook(position = this.position): Outlook {
+  forecast(position = this.position): Decomposition {
     const { bank, holidays, known, names, low, high } = this;
-    if (!position || this.rows === 0) return new Outlook([], names, this.unit);
+    if (!position || this.rows === 0) return new Decomposition([], names, this.unit);
     const cells = this.blank.slice();
     const width = names.length + 2;
     const holiday = bank.periods.length + 2;
@@ -144,7 +144,7 @@ export class Seasons {
       for (let part = holiday; part < width; part++) value += cells[at + part];
       cells[at] = clamp(value, least, high + reach);
     }
-    return new Outlook(cells, names, this.unit);
+    return new Decomposition(cells, names, this.unit);
   }
 
   /** What the seasons alone expect at a tick, at today's level. NaN before the first value. */

@@ -4,7 +4,7 @@ import type { Part, Saveable, Settings } from './part.js';
 import { comparable, differences } from './settings.js';
 
 /** Where a lease looks for its parts. */
-export type Seat =
+export type Place =
   /** The first stage of the model, or an operator that makes rows for it. */
   | { feeds: boolean }
   /** A stage that takes the values of the one with this part. */
@@ -30,7 +30,7 @@ export class Lease {
 
   constructor(
     private readonly store: Store | undefined,
-    private readonly seat: Seat,
+    private readonly place: Place,
   ) {}
 
   /** Whether what is acquired will be saved. */
@@ -52,7 +52,7 @@ export class Lease {
 
   /** A stage's lease ends with its own subscription, or with that of the stage before it. */
   get open(): boolean {
-    return !this.released && (!('upstream' in this.seat) || this.seat.upstream.open);
+    return !this.released && (!('upstream' in this.place) || this.place.upstream.open);
   }
 
   /** The stage of an earlier subscription, or one made from its saved state, if any. */
@@ -82,21 +82,21 @@ export class Lease {
       return part.live as Stage;
     } catch (error) {
       // Earlier stages have already taken a row that this one will never see.
-      if ('after' in this.seat) store.revert();
+      if ('after' in this.place) store.revert();
       throw error;
     }
   }
 
   /** The free part that is most like this stage, or a new one if none is free. */
   private find(store: Store, stage: string, settings: Settings): Part {
-    const { seat } = this;
-    const { feeds, rank } = { feeds: false, rank: 0, ...seat };
-    const siblings = 'after' in seat ? seat.after.later : store.parts;
+    const { place } = this;
+    const { feeds, rank } = { feeds: false, rank: 0, ...place };
+    const siblings = 'after' in place ? place.after.later : store.parts;
     const rivals = siblings.filter((part) => part.feeds === feeds && (!feeds || part.stage === stage));
     // A branch that had had no value when the state was saved has no part, and must not take another branch's.
-    const isNew = 'after' in seat && !rivals.some((part) => part.rank === rank);
-    const free = rivals.filter((part) => !part.holder?.open && !(isNew && seat.isAwaited(part)));
-    if (free.length < rivals.length && !('after' in seat))
+    const isNew = 'after' in place && !rivals.some((part) => part.rank === rank);
+    const free = rivals.filter((part) => !part.holder?.open && !(isNew && place.isAwaited(part)));
+    if (free.length < rivals.length && !('after' in place))
       refuse(stage, 'this state is in use by another subscription; give each its own modelState()');
     if (free.length === 0) {
       siblings.push({ stage, settings, saved: undefined, feeds, rank, later: [] });

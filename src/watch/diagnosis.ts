@@ -17,7 +17,7 @@ export interface Diagnosis {
   inputs?: string[];
 }
 
-export interface Evidence {
+export interface Symptoms {
   gauge: number;
   record: Forecast;
   target: string;
@@ -37,8 +37,8 @@ const SHORTFALL = [0.5, 1.25];
 
 const [VALUE, SAME] = [gaugeAt('value', 1), gaugeAt('same', 1)];
 
-export function diagnose(evidence: Evidence): Diagnosis {
-  const { gauge, record, readings, routines, recent, overdue } = evidence;
+export function diagnose(symptoms: Symptoms): Diagnosis {
+  const { gauge, record, readings, routines, recent, overdue } = symptoms;
   const { quantity, rows } = GAUGES[gauge];
   const [reading, routine] = [readings[gauge], routines[gauge]];
   const usual = { rows, actual: reading, expected: routine.mean, forecast: false };
@@ -51,7 +51,7 @@ export function diagnose(evidence: Evidence): Diagnosis {
     return { reason: 'stuck', ...row, rows: readings[SAME] };
   if (quantity === 'change') return { reason: reading > routine.high ? 'erratic' : 'stuck', of: 'change', ...usual };
 
-  const inputs = quantity === 'value' ? [] : followedInputs(evidence);
+  const inputs = quantity === 'value' ? [] : followedInputs(symptoms);
   if (quantity === 'miss')
     return { reason: inputs.length > 0 ? 'broken-relation' : 'erratic', of: 'miss', ...usual, inputs };
 
@@ -78,7 +78,7 @@ export function diagnose(evidence: Evidence): Diagnosis {
   return { reason: stayed ? 'missed-peak' : sudden, ...figures };
 }
 
-function followedInputs({ record, target, routines }: Evidence): string[] {
+function followedInputs({ record, target, routines }: Symptoms): string[] {
   const strong = record.model.terms.filter(({ strength }) => strength >= FOLLOWED * routines[VALUE].deviation);
   const names = strong.flatMap((term) => (term.with ? [term.input, term.with.input] : [term.input]));
   return [...new Set(names)].filter((name) => name !== target);

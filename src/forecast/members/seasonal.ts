@@ -3,8 +3,8 @@ import { frozen, type FrozenOutlook, thawed } from '../../blend/outlooks.js';
 import type { HistoryView } from '../../guard/history-view.js';
 import { saturate } from '../../numbers.js';
 import type { Season } from '../../records.js';
+import { type Decomposition, HOLIDAY, RECENT } from '../../seasons/decomposition.js';
 import type { KeptRows } from '../../seasons/kept-rows.js';
-import { HOLIDAY, RECENT } from '../../seasons/outlook.js';
 import { type SavedSeasons, Seasons, type SeasonsOptions } from '../../seasons/seasons.js';
 
 const SEASONS = 'seasons';
@@ -32,7 +32,7 @@ function keptRows(past: HistoryView, series: number, back: number): KeptRows {
 /** Gives each part of a seasonal forecast an input and a lag, as every term has. */
 class SeasonalOutlook implements Outlook {
   constructor(
-    readonly inner: ReturnType<Seasons['outlook']>,
+    readonly inner: Decomposition,
     private readonly input: string,
     private readonly found: readonly Season[],
     private readonly known: readonly string[],
@@ -130,7 +130,7 @@ export class Seasonal implements Member {
     const speaks = past.count >= FEWEST_ROWS || seasons.found.length > 0;
     this.latest = !speaks
       ? null
-      : new SeasonalOutlook(seasons.outlook(), past.layout.series[series], seasons.found, this.options.known);
+      : new SeasonalOutlook(seasons.forecast(), past.layout.series[series], seasons.found, this.options.known);
   }
 
   forecast(): Outlook | null {

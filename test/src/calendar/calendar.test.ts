@@ -157,7 +157,7 @@ describe('a calendar', () => {
   });
 
   it('starts from what format 1 kept', () => {
-    const calendar = Calendar.fromReleased({}, { lastText: '2024-04-01', steps: [31 * DAY, 29 * DAY, 31 * DAY] }, 100);
+    const calendar = Calendar.fromVersion1({}, { lastText: '2024-04-01', steps: [31 * DAY, 29 * DAY, 31 * DAY] }, 100);
     expect(calendar.positionAt(90).timeAt(1)).toBe('2023-08-01');
     const { ticks, warnings } = read(['2024-05-01', '2024-07-01'], {}, calendar);
     expect([ticks, warnings]).toEqual([[100, 102], ['skipped-time 1']]);

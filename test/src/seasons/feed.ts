@@ -33,7 +33,7 @@ export function feed(rows, { restarts = [], from = 0, ...given } = {}) {
     values.push(y);
     ticks.push(position.tick);
     seasons.learn({ value: y, position, known, past });
-    return t >= from ? seasons.outlook() : undefined;
+    return t >= from ? seasons.forecast() : undefined;
   });
   /** The mean absolute error of the furthest step at these rows, over that of standard normal noise. */
   const overNoise = (first, last = rows.length) =>

@@ -4,13 +4,13 @@ import { saturate } from '../numbers.js';
 export const RECENT = 'recent level and trend';
 export const HOLIDAY = 'holiday';
 
-export interface Part {
+interface Contribution {
   name: string;
   contribution: number;
 }
 
-/** The forecasts of one moment. They never change. */
-export class Outlook {
+/** The forecasts made at one moment, each split into its seasons and other parts. It never changes. */
+export class Decomposition {
   /**
    * For each step, `cells` has its value, its base, and a part for each of `names`. A season on trial has no name yet,
    * and its part counts among the recent rows'.
@@ -36,11 +36,11 @@ export class Outlook {
   }
 
   /** The mean level of the series, and the parts that add up with it to the value. */
-  explain(step: number): { base: number; parts: Part[] } {
+  explain(step: number): { base: number; parts: Contribution[] } {
     const { cells, names } = this;
     if (Number.isNaN(this.valueAt(step))) return { base: NaN, parts: [] };
     const at = (step - 1) * (names.length + 2);
-    const parts: Part[] = [];
+    const parts: Contribution[] = [];
     let recent = cells[at] - cells[at + 1];
     names.forEach((name, i) => {
       const part = cells[at + 2 + i];

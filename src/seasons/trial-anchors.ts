@@ -1,4 +1,5 @@
-// The few steps ahead at which forecasts are tried and scored. The steps between them are interpolated.
+// The few steps ahead at which a bank tries its predictors. The steps between them are interpolated. Every predictor
+// keeps its own trials, so these lie further apart than a blend's (blend/anchor-steps.ts), and far ones skip rows.
 
 /** Each anchor is at most this many times as far as the one before. */
 const SPACING = 2.7;
@@ -11,7 +12,7 @@ function scramble(count: number): number {
   return Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 12;
 }
 
-export class Anchors {
+export class TrialAnchors {
   readonly steps: readonly number[];
   /** All the places for trials that wait. */
   readonly places: number;
