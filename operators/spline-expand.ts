@@ -11,7 +11,7 @@ import { laterStage, present, type StageRun } from './stage.js';
 import { printsBriefly, type Readers, type Sealed } from './stage-value.js';
 
 /** A term's B-splines at one row. */
-export interface SplineTerm extends LaggedInput {
+interface SplineTerm extends LaggedInput {
   with?: LaggedInput;
   basis: Basis;
   values: number[];

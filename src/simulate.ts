@@ -2,7 +2,7 @@
 
 export type Experiment = 'stationary' | 'change' | 'network';
 
-export interface Random {
+interface Random {
   /** Uniform on (0, 1). */
   uniform(): number;
   normal(): number;

@@ -11,7 +11,7 @@ export interface Slot extends Candidate {
 }
 
 /** Consecutive lags, whose frames are one run of entries. */
-export interface LagStretch {
+interface LagStretch {
   nearest: number;
   farthest: number;
   /** The column of each of their splines, oldest frame first; -1 where there is no slot. */

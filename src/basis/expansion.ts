@@ -11,7 +11,7 @@ export interface Cursor {
 }
 
 /** What a row brings when the knots are placed at it. */
-export interface Placing {
+interface Placing {
   replay: Replay;
   /** The row on the knots from before, if there were any. */
   before: Cursor | null;

@@ -21,7 +21,7 @@ const [UNEVEN_FIT, EVEN_FIT] = [0.3, 0.6];
 /** An established step is questioned once in this many rows that miss it, since jittered rows all do. */
 const MISSES_PER_REVIEW = 4;
 
-export interface TimeWarnings {
+interface TimeWarnings {
   add(kind: 'unreadable-time' | 'repeated-time' | 'backward-time' | 'skipped-time', index: number, text: string): void;
 }
 

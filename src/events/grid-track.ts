@@ -17,7 +17,7 @@ export interface Arrival {
 }
 
 /** Where a track puts what it has to say. */
-export interface GridOutput {
+interface GridOutput {
   rows: EventRow[];
   warn: Warn;
 }

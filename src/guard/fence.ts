@@ -13,7 +13,7 @@ const SEED_ROWS = 20;
 const RECORD = 0.1;
 
 /** Why a fence is drawn again: the series has jumped for good, it is time to, or strays may be a habit in the making. */
-export type Review = 'jump' | 'routine' | 'strays';
+type Review = 'jump' | 'routine' | 'strays';
 
 export interface SavedFence {
   low: number;

@@ -22,7 +22,7 @@ export function opened(value: unknown): Fields | undefined {
 }
 
 /** Where a field is: under `name` in `parent`, which `prefix` leads to. */
-export interface Place {
+interface Place {
   parent: Fields;
   prefix: string;
   name: string;

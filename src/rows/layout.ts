@@ -4,7 +4,7 @@ import type { LaggedInput } from '../records.js';
 import type { WindowSettings } from './window-options.js';
 
 /** A series, read `delay` rows before its feature's own row. */
-export interface Source {
+interface Source {
   series: number;
   delay: number;
 }

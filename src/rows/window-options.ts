@@ -4,7 +4,7 @@ import type { RunOptions } from '../state/run.js';
 import type { SeriesName } from './names.js';
 
 /** `n` for the lags 1 to n, or a list. Lag 0 is another series' current value. */
-export type Lags = number | readonly number[];
+type Lags = number | readonly number[];
 
 type Half<T> = { input: SeriesName<T>; lag: number };
 

@@ -26,7 +26,7 @@ export interface Period {
   readonly strength: number;
 }
 
-export interface Weighed extends Period {
+interface Weighed extends Period {
   readonly score: number;
   readonly found: boolean;
 }

@@ -33,7 +33,7 @@ export interface Effect {
   lasting: number;
 }
 
-export interface KnownRows {
+interface KnownRows {
   readonly values: readonly number[];
   readonly ticks: readonly number[];
   readonly shapes: readonly number[];

@@ -35,7 +35,7 @@ export interface SeasonsOptions {
   readonly known: readonly string[];
 }
 
-export interface SeasonsRow {
+interface SeasonsRow {
   /** NaN when it is missing. */
   readonly value: number;
   readonly position: Position;

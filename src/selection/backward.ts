@@ -11,7 +11,7 @@ const LEAST_NOISE = 0.03;
 /** A term's columns in nested tiers, the simplest first. */
 export type Tiers = Float64Array[][];
 
-export interface Trial {
+interface Trial {
   /** At mean 0 and variance 1. */
   target: Float64Array;
   tiers: Tiers[];

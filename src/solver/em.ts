@@ -8,7 +8,7 @@ const DIVERGING = 1.9;
 /** Below this, A is zero but for rounding. */
 const NO_CURVATURE = 1e-12;
 
-export interface EmJob {
+interface EmJob {
   lambda: number;
   tauSquared: number;
   iterations: number;

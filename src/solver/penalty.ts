@@ -4,7 +4,7 @@ import type { Problem, Response } from './problem.js';
 import { solveSmooth } from './smooth.js';
 import type { SolverSettings } from './solver-options.js';
 
-export interface Job {
+interface Job {
   lambda: number;
   /** u₀ = σ/√n. */
   noise: number;

@@ -21,7 +21,7 @@ export interface Response {
 }
 
 /** The terms' straight lines against each other. */
-export interface LineMoments {
+interface LineMoments {
   /** ξᵀAξ. */
   gram: Float64Array;
   /** Each line's standard deviation; 0 for a constant input. */

@@ -12,7 +12,7 @@ const LEAST_CURVE_PRICE = 3;
 /** The splines for which those prices are set. An interaction has more, and pays in proportion to the root. */
 const USUAL_SPLINES = 10;
 
-export interface SmoothJob {
+interface SmoothJob {
   lambda: number;
   /** u₀ = σ/√n: how strong a useless line looks. */
   noise: number;

@@ -3,7 +3,7 @@ import type { Saveable } from './part.js';
 export type SavedAttachments = Record<string, unknown[]>;
 
 /** Whoever holds an attachment: one subscription to one operator. */
-export interface Holder {
+interface Holder {
   readonly closed: boolean;
 }
 

@@ -4,7 +4,7 @@ import type { Part, Saveable, Settings } from './part.js';
 import { comparable, differences } from './settings.js';
 
 /** Where a lease looks for its parts. */
-export type Place =
+type Place =
   /** The first stage of the model, or an operator that makes rows for it. */
   | { feeds: boolean }
   /** A stage that takes the values of the one with this part. */

@@ -17,7 +17,7 @@ export interface Diagnosis {
   inputs?: string[];
 }
 
-export interface Symptoms {
+interface Symptoms {
   gauge: number;
   record: Forecast;
   target: string;

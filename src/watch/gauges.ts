@@ -7,7 +7,7 @@ import { clamp } from '../numbers.js';
  * What a gauge takes the mean of: the `value`, the forecast's `error`, that error's size (`miss`), or the size of the
  * `change` from row to row. The last two count rows on end with the `same` value, and with `none`.
  */
-export type Quantity = 'value' | 'error' | 'miss' | 'change' | 'same' | 'none';
+type Quantity = 'value' | 'error' | 'miss' | 'change' | 'same' | 'none';
 
 export interface Gauge {
   quantity: Quantity;

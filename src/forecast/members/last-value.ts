@@ -9,7 +9,7 @@ const FEWEST_ROWS = 50;
 /** The weight of the latest row in the mean that the last value is explained against. */
 const MEAN_STEP = 0.002;
 
-export interface SavedLastValue {
+interface SavedLastValue {
   value: number;
   insistence: number;
   mean: number;

@@ -12,7 +12,7 @@ const SEASONS = 'seasons';
 /** With fewer rows than this and no season, nothing is known that the last value doesn't say. */
 const FEWEST_ROWS = 12;
 
-export interface SavedSeasonal {
+interface SavedSeasonal {
   seasons: SavedSeasons;
   /** With an input at lag 0: the forecast that waits for the next row. */
   waiting: FrozenOutlook | null;

@@ -31,7 +31,7 @@ const MEMORIES_KEPT = 4;
 const RIDGE_NAMES = { all: 'linear', own: 'own lags' };
 
 /** The options of one chain. */
-export interface ChainPlan extends Omit<MemoryPlan, 'learners' | 'screened'> {
+interface ChainPlan extends Omit<MemoryPlan, 'learners' | 'screened'> {
   solver: SolverSettings;
   tuning: ChannelSettings | null;
 }
