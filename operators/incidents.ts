@@ -16,7 +16,7 @@ export interface IncidentsOptions {
  * closes. What is routine for the series is no incident. Its state is kept with the model's, for each key.
  *
  * ```text
- * records  -a-b-X-X-c-d-e-|     incidents()
+ * records  -a-b-X-X-d-e-f-|     incidents()
  * out      -----o-------c-|     o opens, c closes
  * ```
  *

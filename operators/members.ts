@@ -28,6 +28,7 @@ export interface MemberOptions<T = unknown> {
 
 type Members = Readonly<Record<string, Member<never>>>;
 
+/** What is wrong with a member that is asynchronous. */
 const LATE =
   'emitted after its row had passed. A member must be synchronous: fetch what it needs before, and put that in the row';
 

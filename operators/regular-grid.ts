@@ -5,6 +5,7 @@ import { OptionReader } from '../src/options.js';
 import { eventStage } from './event-stage.js';
 
 export type { GridOptions };
+/** Something about the events that did not stop the grid. */
 export type GridWarning = EventWarning;
 /** The step's start under the `time` field, the key if there is one, and a number or null for each series. */
 export type GridRow = Record<string, number | string | null>;

@@ -18,7 +18,8 @@ export interface SlantsVectorOptions<T = unknown> extends Omit<SlantsOptions<T>,
 const KNOWN = ['targets', ...SLANTS_OPTIONS.filter((name) => name !== 'target')] as const;
 
 /**
- * `slants` for several series at once, over one shared expansion and one shared A. It emits a record for each, by name.
+ * `slants` for several series at once. They share most of the work on their inputs, so it costs less than a model for
+ * each. Every row gives an object with a record for each series, by name.
  *
  * ```text
  * rows  -a-------b-------|     slantsVector()

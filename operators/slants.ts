@@ -9,7 +9,7 @@ import { firstStage } from './stage.js';
 
 export interface SlantsOptions<T = unknown> extends ModelOptions<T>, MemberOptions<T> {}
 
-/** The operator that forecasts one target with a lineup of members. */
+/** What `slants`, `seasonal` and `blend` are made of. `known` names the options that the operator takes. */
 export function forecastWith<T extends Row>(
   operator: string,
   options: object,

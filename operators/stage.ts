@@ -22,6 +22,7 @@ interface Hosting extends RunOptions {
 
 const hosting = oneForAllCopies<{ current?: Hosting }>('hosting', {});
 
+/** Calls `subscribe`, and lends to any of our operators that it subscribes to. */
 export function hosted(host: Hosting, subscribe: () => void): void {
   const outer = hosting.current;
   hosting.current = host;
@@ -50,6 +51,7 @@ function onEnd<T>(action: () => void): MonoTypeOperatorFunction<T> {
   return tap({ error: action, complete: action, finalize: action });
 }
 
+/** An operator that holds its part of the state while it is subscribed. `feeds`: whether it only makes rows. */
 function holding<In, Out>(
   reader: OptionReader<RunOptions>,
   start: (run: StageRun) => OperatorFunction<In, Out>,
@@ -108,6 +110,7 @@ export function laterStage<
   upstream: { name: string; made: abstract new (...parts: never[]) => In },
   start: (first: In, run: StageRun) => (value: In) => unknown,
 ): OperatorFunction<unknown, Out> {
+  /** How it takes the values of one run upstream. */
   interface Course {
     step: (value: In) => unknown;
     /** Of the latest value. Values that have one must come in its order. */

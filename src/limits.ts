@@ -4,13 +4,16 @@ export const LIMITS = Object.freeze({
   series: 500,
   /** The longest lag. */
   lag: 10_000,
+  /** Rows forecast ahead. */
   horizon: 1_000,
+  /** B-splines in one term. */
   splines: 50,
   /** Seasons in one model, and the longest period in rows. */
   seasons: 4,
   period: 100_000,
   /** Inputs whose future is known. */
   known: 20,
+  /** Percentiles at each step. */
   percentiles: 99,
   /** Rows in the warm-up, and rows kept for new knots. */
   history: 100_000,

@@ -7,10 +7,13 @@ export interface Forecast {
   index: number;
   /** As it came in; a `Date` becomes ISO text. */
   time?: string | number;
+  /** From `slantsByKey`: the series that the row belongs to. */
   key?: string;
+  /** The target's value; null if it is missing. */
   actual: number | null;
   /** Made before this row's target was seen. */
   predicted: number | null;
+  /** The interval of `predicted`, which is to cover a share `level` of the values. Null until there are a few errors. */
   lower: number | null;
   upper: number | null;
   /** `actual - predicted`. */
@@ -19,6 +22,7 @@ export interface Forecast {
   mse: number | null;
   /** The size of the error in robust standard deviations. */
   score: number | null;
+  /** Whether `score` is above `anomalyThreshold`, or the value is so wild that it is left out of the fit. */
   anomaly: boolean;
   /** The rows to come. `next[0].value` is the following row's `predicted`, if that comes on time. Empty with lag-0 inputs. */
   next: Step[];
@@ -156,6 +160,7 @@ export interface Incident extends RowPlace {
   message: string;
 }
 
+/** What a person would call the fault. */
 export type IncidentReason =
   'spike' | 'drop' | 'shift' | 'drift' | 'stuck' | 'no-data' | 'missed-peak' | 'broken-relation' | 'erratic';
 

@@ -6,7 +6,7 @@ import type { Member, MemberPlan, Observation, Outlook, Seat } from './member.js
 import { Mix, type Recipe } from './mix.js';
 import { type SavedWorth, Worth } from './worth.js';
 
-/** The weight of the latest row in a member's say. */
+/** A member's say is the running mean of its weight. This is the latest row's share in that. */
 const SAY_STEP = 0.01;
 /** Far ahead, a member with less say than this is asked on only one row in this many, which is enough to judge it. */
 const [LEAST_SAY, SAMPLE] = [0.002, 5];

@@ -3,6 +3,7 @@ import { CarryOver, type SavedCarryOver } from './carry-over.js';
 import { type SavedStandings, Standings } from './standings.js';
 import { Waiting } from './waiting.js';
 
+/** In units of the target's range. A regret's square is the fourth power of an error, and must stay finite. */
 const LARGEST_ERROR = 1e50;
 /** When the target's range shrinks by more than this factor, the errors start afresh. */
 const LARGEST_FALL = 30;

@@ -46,9 +46,10 @@ export class Standings {
   private usual = 0;
   private quick = 0;
   private long = 0;
-  /** By member: its faded sum of losses, their quick mean, the blend's sum on the same rows, and the rows since it was last scored. */
+  /** By member: its faded sum of losses, and their quick mean. */
   private losses: number[];
   private quicks: number[];
+  /** By member: the blend's sum of losses on the same rows, and the rows since it was last scored. */
   private pars: number[];
   private silences: number[];
   private readonly regrets: Regrets;

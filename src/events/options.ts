@@ -94,12 +94,13 @@ function check(reader: OptionReader<EventOptions>): void {
   reader.checked('missing', 'a list of texts or numbers', Array.isArray);
   for (const name of ['skipLearned', 'endless', 'relearn'] as const) reader.checked(name, ...BOOLEAN);
   if (reader.whole('readAhead', 1, LIMITS.horizon) && !(given.known?.length && given.target !== undefined))
-    reader.refuse('readAhead', 'given with known and target', given.readAhead);
+    reader.refuse('readAhead', 'left out unless known and target are given', given.readAhead);
   if (given.skipLearned && (given.time === undefined || !given.state))
-    reader.refuse('skipLearned', 'given with time and state', true);
+    reader.refuse('skipLearned', 'left out unless time and state are given', true);
   if (given.every !== undefined) return checkGridOptions(reader as unknown as OptionReader<GridOptions>);
-  const needy = GRID_ONLY.find((name) => given[name] !== undefined);
-  if (needy) reader.refuse(needy, 'given with every', given[needy]);
+  const gridOnly = GRID_ONLY.find((name) => given[name] !== undefined);
+  if (gridOnly)
+    reader.refuse(gridOnly, 'left out unless there is a grid, whose step is the option every', given[gridOnly]);
 }
 
 function fieldSettings(options: EventOptions, named: string[]): FieldSettings {

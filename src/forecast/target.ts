@@ -9,10 +9,11 @@ import { type SavedScorer, type ScoredRow, Scorer, type ScorerPlan } from '../sc
 import type { Seasons } from '../seasons/seasons.js';
 import { Seasonal } from './members/seasonal.js';
 
-/** In robust standard deviations. */
+/** An error of this many robust standard deviations may be the forecast's own doing. */
 const OVERREACTION = 8;
 /** Errors from the warm-up that are kept, so that there are intervals until the model has errors of its own. */
 const WARM_UP_ERRORS = 10;
+/** The most periods that the size of the errors is taken to go with. */
 const MOST_RHYTHMS = 3;
 const NO_MODEL: Model = { intercept: 0, lambda: 0, tau: null, terms: [] };
 const NO_SEASONS: readonly Season[] = [];

@@ -1,12 +1,11 @@
 // Finds the periods of a series: those of its calendar first, and then, in what they leave, any others.
 import type { CalendarHints } from '../calendar/position.js';
+import { LIMITS } from '../limits.js';
 import { quantile } from '../numbers.js';
 import { calendarPeriods } from './calendar-periods.js';
 import { type PeriodEvidence, evidenceOf, removeSeason, whiten } from './period-test.js';
 import { bestPeriod, innerPeriod, repeatedPart } from './search.js';
 
-/** The most periods that one series is given. */
-export const MOST_PERIODS = 4;
 /** The scores that a period needs: one that the calendar suggests or that was found before, and the best of a search. */
 const EXPECTED_SCORE = 3.5;
 const SEARCHED_SCORE = 5.5;
@@ -70,7 +69,7 @@ export function weighPeriods(
     if (score >= EXPECTED_SCORE && share >= LEAST_SHARE) accept(period, score);
     else periods.push({ period, score, strength: share, found: false });
   }
-  while (search && found().length < MOST_PERIODS) {
+  while (search && found().length < LIMITS.seasons) {
     const leastShare = (LEAST_SHARE * power) / powerOf(white);
     const best = bestPeriod(white, [...held, ...expected], isNew, leastShare);
     if (best === undefined) break;

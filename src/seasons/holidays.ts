@@ -26,6 +26,10 @@ const RETURNS_KEPT = 30;
 const CLEAR = 8;
 /** An effect is drawn to 0 by this many times its variance. */
 const DOUBT = 2;
+/** No holiday is forecast until this many days have been seen. */
+const READY_DAYS = 200;
+/** A day that comes round within this many is not a year later, and is not noted again. */
+const SAME_YEAR_DAYS = 300;
 /** A day is forgotten when it hasn't come round for this long. */
 const FORGOTTEN_DAYS = 800;
 
@@ -70,7 +74,7 @@ export class Holidays {
 
   /** Whether any day can have come round yet. */
   get ready(): boolean {
-    return this.state.days > 200;
+    return this.state.days > READY_DAYS;
   }
 
   /** What a holiday adds to the row `step` after a position. */
@@ -144,7 +148,7 @@ export class Holidays {
     const { holidays, day, returns, returned } = this.state;
     if (!holidays[key] && Math.abs(share) <= STANDS_OUT * noise) return;
     const holiday = (holidays[key] ??= { mean: 0, square: 0, weight: 0, years: 0, noise, lastDay: NaN });
-    if (Math.abs(day - holiday.lastDay) < 300) return;
+    if (Math.abs(day - holiday.lastDay) < SAME_YEAR_DAYS) return;
     if (holiday.years > 0 && isDue(key, holiday)) {
       const often = Number(holiday.years > 1);
       const say = Math.min(1, (holiday.mean / (CLEAR * holiday.noise)) ** 2) || 0;

@@ -9,13 +9,13 @@ const ROWS_PER_KNOT = 40;
 const MOST_KNOTS = 6;
 /** Rows for each input, before an effect may also follow the input's recent mean, and vary with the season. */
 const ROWS_FOR_DETAIL = 150;
+/** With more inputs than this, no effect has those details, and a curve has few knots. */
 const MOST_DETAILED = 6;
 /** The ridge counts as this many rows: on the plain curve, and on the details. */
 const RIDGE = 0.3;
 const DETAIL_RIDGE = 10;
 /** A curve goes on straight past its last knot, for this share of its range. */
 const REACH = 0.3;
-const HIGH_PASS = 1;
 /** A row whose residual is over this many times the mean one is weighed down. */
 const OUTLYING = 4;
 
@@ -86,7 +86,8 @@ export function fitEffects(rows: KnownRows, period: number, horizon: number): Ef
       }),
     ),
   );
-  const span = 1 + HIGH_PASS * horizon;
+  // What moves more slowly than the horizon is the level, which the bank follows.
+  const span = 1 + horizon;
   const columns = terms.map(({ effect, input, kind, ramp }) => {
     const column = new Float64Array(values.length);
     const source = (kind === 1 ? means : inputs)[input];

@@ -1,9 +1,10 @@
 // Decides which periods the bank runs, and which of them are seasons. A period is a season when the kept rows show it,
 // or when its predictors clearly win. It runs on trial when the calendar suggests it and the rows are too few to tell.
+import { LIMITS } from '../limits.js';
 import { clamp } from '../numbers.js';
 import type { Season } from '../records.js';
 import { calendarPeriods, nameOf } from './calendar-periods.js';
-import { MOST_PERIODS, weighPeriods } from './find-periods.js';
+import { weighPeriods } from './find-periods.js';
 import type { Position } from '../calendar/position.js';
 import { MINUTE_MS } from '../calendar/step.js';
 import { DAY_MS } from '../time/zone.js';
@@ -93,7 +94,7 @@ export class PeriodReview {
     const likely = expected.filter((period) => period * position.millis <= DAY_MS || strengths.has(period / 7));
     const blind = likely.filter((period) => isLong(period) && this.isOnTrial(period, rows));
     const wanted = new Set([...strengths.keys(), ...earning, ...promising.map(({ period }) => period), ...blind]);
-    const periods = given ?? [...wanted].slice(0, MOST_PERIODS).sort((a, b) => a - b);
+    const periods = given ?? [...wanted].slice(0, LIMITS.seasons).sort((a, b) => a - b);
 
     this.name(periods, strengths, position);
     const milestones = expected.flatMap((period) => [period + 1, 2 * period]).filter((at) => at > rows);
@@ -119,7 +120,7 @@ export class PeriodReview {
   private isOnTrial(period: number, rows: number): boolean {
     let since = this.trials.get(period);
     if (since === undefined || rows - since > RETRY_CYCLES * period) this.trials.set(period, (since = rows));
-    if (this.trials.size > 2 * MOST_PERIODS) this.trials = new Map([...this.trials].slice(1));
+    if (this.trials.size > 2 * LIMITS.seasons) this.trials = new Map([...this.trials].slice(1));
     return rows - since < YOUNG_CYCLES * period;
   }
 }

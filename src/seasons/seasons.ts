@@ -127,9 +127,9 @@ export class Seasons {
     else if (known && (this.rows % REFIT_ROWS === 0 || known.stirred)) known.refit(bank, this.found);
   }
 
-  /** The forecasts from the last row learned, or from a `position` given after a restart. */
-  forecast(position = this.position): Decomposition {
-    const { bank, holidays, known, names, low, high } = this;
+  /** The forecasts from the last row learned. After a restore there are none until a row has come. */
+  forecast(): Decomposition {
+    const { bank, holidays, known, names, low, high, position } = this;
     if (!position || this.rows === 0) return new Decomposition([], names, this.unit);
     const cells = this.blank.slice();
     const width = names.length + 2;

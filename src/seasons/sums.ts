@@ -32,7 +32,7 @@ export class Sums {
   }
 
   /**
-   * Appends a step's value, its base, and the part of each season from the shortest. A predictor's shape holds those
+   * Writes a step's value, its base, and the part of each season from the shortest. A predictor's shape holds those
    * of the shorter seasons, which are in `shapes`, `stride` apart, and what is left of it is its own season's.
    */
   write(step: number, shapes: Float64Array, stride: number, out: number[], from: number): void {

@@ -1,6 +1,9 @@
-/** The rows to be forecast or learned, as every predictor needs them. Each array has `size` entries for each layer. */
+/**
+ * The rows to be forecast or learned, as every predictor needs them. Each array has `size` entries for each layer.
+ * Layer 0 has no season, and layer n has the bank's n shortest periods.
+ */
 export class Targets {
-  /** Their phases in each layer's period. Layer 0 has no period. */
+  /** Their phases in each layer's period. */
   readonly phases: Float64Array;
   /** How far the seasons up to each layer put them from the mean. */
   readonly shapes: Float64Array;

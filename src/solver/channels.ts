@@ -1,6 +1,7 @@
 import { clamp } from '../numbers.js';
 import type { ChannelSettings, SolverSettings } from './solver-options.js';
 
+/** The default δ, by penalty. */
 const SPREADS = { smooth: 1.6, plain: 10 ** 0.4 };
 /** How far κ may go: with the smooth penalty and a λ that follows the noise, and otherwise. */
 const NEAR_NOISE = [0.02, 8];

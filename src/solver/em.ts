@@ -2,6 +2,7 @@ import { dot } from '../numbers.js';
 import type { Coefficients } from './coefficients.js';
 import type { Problem, Response } from './problem.js';
 
+/** Steps of the power method, for A's largest eigenvalue. */
 const POWER_STEPS = 12;
 /** EM diverges along a direction d once τ² dᵀAd / dᵀd reaches 2. */
 const DIVERGING = 1.9;

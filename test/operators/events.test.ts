@@ -381,10 +381,10 @@ describe('runs with one state', () => {
 });
 
 it.each([
-  [{ lateness: 5 }, /lateness must be given with every/],
+  [{ lateness: 5 }, /lateness must be left out unless there is a grid.*every/],
   [{ every: '1d' }, /time must be/],
   [{ timeZone: 'Mars/Olympus' }, /timeZone must be the IANA name/],
-  [{ readAhead: 2 }, /readAhead must be given with known and target/],
-  [{ skipLearned: true, time: 't' }, /skipLearned must be given with time and state/],
+  [{ readAhead: 2 }, /readAhead must be left out unless known and target are given/],
+  [{ skipLearned: true, time: 't' }, /skipLearned must be left out unless time and state are given/],
   [{ counter: ['n'] }, /unknown option "counter"/],
 ])('eventsToRows refuses %j when it is built', (options, cause) => expect(() => eventsToRows(options)).toThrow(cause));

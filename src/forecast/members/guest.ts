@@ -5,7 +5,7 @@ import { findProvenance } from '../../scoring/provenance.js';
 import { Store } from '../../state/model-state.js';
 import type { StoredPart } from '../../state/part.js';
 
-/** Runs users' members for one subscription. They are operators, so it lives among those. */
+/** Runs users' members for one subscription. They are operators, so operators/members.ts has the one host. */
 export interface Host {
   /** Gives a row to a guest, and returns the record that it made of it, if any. */
   ask(guest: Guest, row: Row): unknown;

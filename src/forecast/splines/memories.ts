@@ -6,6 +6,7 @@ import { SPLINES } from './fit-outlook.js';
 import type { MemoryPlan } from './memory.js';
 import type { SplineModelPlan } from './spline-model.js';
 
+/** One spline model: how fast it forgets, the ridge regressions beside its lasso, and whether its λ is tuned. */
 interface Kind {
   forgetting: number;
   ridges: Ridge[];
