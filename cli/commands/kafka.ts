@@ -75,7 +75,7 @@ export function kafkaCommand(): Command {
     .option('--snapshot-interval <ms>', 'how long a changed model may go unsaved (default: 60000)', wholeNumber(0))
     .option('--state-topic <topic>', 'where the models are kept (default: GROUP-FROM-state)')
     .option('--max-keys <n>', 'the most models in one partition (default: 10000)', wholeNumber(1))
-    .option('--skip-lost-input', 'carry on when input that is needed has expired')
+    .option('--skip-lost-input', "carry on past input that has expired, was replaced or can't be read")
     .option('--client-id <id>', 'the name that the brokers know it by, as for quotas', 'slants')
     .option('--metrics-port <n>', 'serve /metrics for Prometheus and /health on this port', port)
     .option('--metrics-host <address>', 'the address to serve them on', '127.0.0.1')

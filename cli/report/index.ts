@@ -1,2 +1,4 @@
+// The HTML reports. `collect` gathers the data, `sections` writes the HTML, and `page` holds the script and the style
+// that are bundled into it. uPlot draws the charts, and dagre lays out the graphs.
 export { forecastReport } from './forecast-report.js';
 export { graphReport } from './graph-report.js';

@@ -25,7 +25,7 @@ export interface ConsumerOptions<T> extends ConnectionOptions {
   deadLetter?: string;
   /** How long the group waits for a silent process, in milliseconds. Default 15,000. */
   sessionTimeout?: number;
-  /** Carry on from the oldest message kept, with a notice, when input that is needed has expired. */
+  /** Carry on, with a notice, past input that has expired, was replaced or can't be read. */
   skipLostInput?: boolean;
   /** Stops cleanly and completes. */
   signal?: AbortSignal;

@@ -49,10 +49,6 @@ export async function groupPositions(
   return new Map(found.map(({ partition, offset, metadata }) => [partition, positionOf(offset, metadata)]));
 }
 
-export async function groupOffsets(...where: Parameters<typeof groupPositions>): Promise<Map<number, number>> {
-  return new Map([...(await groupPositions(...where))].map(([partition, { offset }]) => [partition, offset]));
-}
-
 /** A group is `emptied` if it has had members, and has neither members nor offsets now. */
 export function groupHistory(link: Link, group: string): Promise<'new' | 'emptied' | 'in use'> {
   return ask(link, group, async (broker) => {

@@ -4,7 +4,7 @@ import type { Kafka } from 'kafkajs';
 import { interval, lastValueFrom, mergeMap, Subject, takeUntil } from 'rxjs';
 import { Client } from '../../../connectors/kafka/client/client.js';
 import { offsetsOf } from '../../../connectors/kafka/client/ends.js';
-import { groupOffsets } from '../../../connectors/kafka/client/group-offsets.js';
+import { groupPositions } from '../../../connectors/kafka/client/group-offsets.js';
 import { kafkaSink } from '../../../connectors/kafka/index.js';
 import { simulate } from '../../../src/simulate.js';
 import { quietClient } from '../admin.js';
@@ -107,7 +107,7 @@ export class Site {
 
   private async offsets(): Promise<number[]> {
     const [link, partitions] = [this.client.link(), Array.from({ length: PARTITIONS }, (_, partition) => partition)];
-    const offsets = await groupOffsets(link, GROUP, TOPICS.from, partitions).finally(() => link.close());
-    return partitions.map((partition) => offsets.get(partition) ?? 0);
+    const positions = await groupPositions(link, GROUP, TOPICS.from, partitions).finally(() => link.close());
+    return partitions.map((partition) => positions.get(partition)?.offset ?? 0);
   }
 }
