@@ -4,7 +4,7 @@ import type { OptionReader } from '../options.js';
 import { originOf } from '../origin.js';
 import type { Row } from '../records.js';
 import { isTimeZone, TIME_ZONE_RULE } from '../time/zone.js';
-import { field, type Fields } from './fields.js';
+import { field, type Fields, locate } from './fields.js';
 import { type KnownPlan, readKnown } from './known.js';
 import { Layout } from './layout.js';
 import { RowReader, timeOf } from './row-reader.js';
@@ -156,7 +156,14 @@ export class Lagger {
   /** A known input's present value is a series like any other. */
   private withPresentValues(row: NonNullable<Row>, known: Window['known']): Fields {
     const present = this.plan.known?.names.map((name, i) => [name, known[i][0] ?? null]) ?? [];
-    return { ...(row as Fields), ...Object.fromEntries(present) };
+    const fields: Record<string, unknown> = { ...(row as Fields), ...Object.fromEntries(present) };
+    if (Object.getPrototypeOf(row) === Object.prototype) return fields;
+    // A copy lacks what a row inherits, such as the getters of its class.
+    for (const name of [...this.layout.series, this.plan.time]) {
+      if (name !== undefined && !locate(fields, name) && locate(row as Fields, name))
+        fields[name] = field(row as Fields, name);
+    }
+    return fields;
   }
 
   /** Reads a row's values, taking in any new series. Gives its fields, unless there is no series yet. */

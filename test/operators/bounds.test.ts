@@ -131,6 +131,27 @@ describe('a known input', () => {
     }
   });
 
+  it('may come in rows whose target and time are getters of a class', () => {
+    class Reading {
+      #t;
+      constructor(t) {
+        this.#t = t;
+        this.price = [t % 3, (t + 1) % 3];
+      }
+      get time() {
+        return this.#t;
+      }
+      get sales() {
+        return 10 - (this.#t % 3);
+      }
+    }
+    const readings = Array.from({ length: 60 }, (_, t) => new Reading(t));
+    const plain = readings.map(({ time, sales, price }) => ({ time, sales, price }));
+    const model = slants({ target: 'sales', time: 'time', known: ['price'] });
+    expect(outcome(plain, model).error).toBeUndefined();
+    expect(outcome(readings, model)).toEqual(outcome(plain, model));
+  });
+
   it('may be nested', () => {
     const nested = rows.map(({ y, price: list }) => ({ y, plan: { price: list } }));
     expect(mse(forecast(nested, { ...options, known: ['plan.price'] }).slice(200))).toBeLessThan(0.5);
