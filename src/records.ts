@@ -60,7 +60,7 @@ export interface Season {
   name: string;
   /** In rows. */
   period: number;
-  /** The share of the series' variation that it explains, from 0 to 1. */
+  /** The share that it explains of the variation left by the trend and the shorter seasons, from 0 to 1. */
   strength: number;
 }
 

@@ -1,6 +1,9 @@
 // Seeded, endless versions of the paper's three synthetic experiments.
+import { show, SlantsError } from './errors.js';
 
-export type Experiment = 'stationary' | 'change' | 'network';
+const EXPERIMENTS = ['stationary', 'change', 'network'] as const;
+
+export type Experiment = (typeof EXPERIMENTS)[number];
 
 interface Random {
   /** Uniform on (0, 1). */
@@ -59,6 +62,11 @@ function* network({ normal }: Random): Generator<Record<string, number>, never> 
 
 /** Rows of experiment 1 (`stationary`), 2 (`change`, at row 500) or 3 (`network`). */
 export function* simulate(experiment: Experiment, rows: number, seed = 1): Generator<Record<string, number>> {
+  if (!EXPERIMENTS.includes(experiment))
+    throw new SlantsError(
+      'option',
+      `simulate: experiment must be one of ${EXPERIMENTS.join(', ')}, got ${show(experiment)}`,
+    );
   const random = seededRandom(seed);
   const source =
     experiment === 'network' ? network(random) : twoSeries(random, experiment === 'change' ? CHANGE_AT : Infinity);

@@ -28,12 +28,17 @@ export class Future {
     this.held = new ByKey(settings);
   }
 
-  /** The rows that have turned out to be past. */
+  /** The rows that have turned out to be past, after those of a key that is evicted. */
   push(row: EventRow): EventRow[] {
-    const held = this.held.use(this.held.keyOf(row), () => []);
+    let evicted: EventRow[] = [];
+    const held = this.held.use(
+      this.held.keyOf(row),
+      () => [],
+      (rows) => (evicted = rows),
+    );
     held.push(row);
-    if (this.hasTarget(row) || hasItsFuture(row, this.settings.known)) return held.splice(0);
-    return held.length > LONGEST_FUTURE ? held.splice(0, LONGEST_FUTURE / 2) : [];
+    if (this.hasTarget(row) || hasItsFuture(row, this.settings.known)) return evicted.concat(held.splice(0));
+    return held.length > LONGEST_FUTURE ? evicted.concat(held.splice(0, LONGEST_FUTURE / 2)) : evicted;
   }
 
   get rows(): EventRow[] {

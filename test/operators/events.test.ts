@@ -284,6 +284,11 @@ describe('known inputs', () => {
     ]);
   });
 
+  it('lose no row with an evicted key', () => {
+    const events = ['a', 'b'].flatMap((k) => days(3, 1).map((row) => ({ ...row, k })));
+    expect(column('k', events, { ...options, key: 'k', maxKeys: 1 })).toEqual(['a', 'a', 'a', 'b']);
+  });
+
   it.each([{}, { readAhead: undefined }, { every: 1 }])('pass through as lists, under %j', (more) => {
     expect(column('p', [{ t: 0, y: null, p: ['1', null, 3] }], { ...options, ...more })).toEqual([[1, null, 3]]);
   });

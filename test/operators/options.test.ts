@@ -205,3 +205,7 @@ describe('limits', () => {
     },
   );
 });
+
+it('simulate refuses an experiment that it does not have', () => {
+  expect(() => [...api.simulate('changes', 1)]).toThrow('one of stationary, change, network, got "changes"');
+});
