@@ -1,7 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 
-/** Work gives the event loop back this often, so that heartbeats and commits go out under a slow pipeline. */
-const SLICE_MS = 10;
+/**
+ * Work gives the event loop back this often, so that heartbeats and commits go out under a slow pipeline. Shorter
+ * slices make more and smaller transactions of a backlog, which costs throughput.
+ */
+const SLICE_MS = 25;
 
 let lastTurn: Promise<void> = Promise.resolve();
 
