@@ -5,13 +5,12 @@ const KAFKA_TESTS = ['test/connectors/kafka/**/*.test.ts', 'test/cli/kafka*.test
 const SLOW_TESTS = [
   'test/package.test.ts',
   'test/cli/report/page.test.ts',
-  'test/examples/browser.test.ts',
   'test/bench/programs.test.ts',
-  'test/examples/bikes.test.ts',
+  'test/examples/*.test.ts',
   'test/tutorial.test.ts',
-  'test/cli/{forecast,state,events,watch,recipes}.test.ts',
+  'test/cli/{forecast,state,events,watch,recipes,commands,model-flags}.test.ts',
   'test/cli/report/content.test.ts',
-  'test/operators/{restore,restore-members,finite,structure,explain-parts,causes,relearn}.test.ts',
+  'test/operators/{restore,restore-members,finite,structure,explain-parts,causes,relearn,faults}.test.ts',
   'test/src/seasons/seasons.test.ts',
 ];
 
