@@ -131,7 +131,8 @@ function weightOf(weight: StatsOptions['weight'], row: ExpansionValue): number {
 export function sufficientStats(options: StatsOptions = {}): OperatorFunction<SplineRow, RunningStats> {
   const reader = new OptionReader('sufficientStats', options, [...STATS_OPTIONS, 'weight']);
   const weight = reader.callback('weight');
-  const settings: StatsSettings = Object.assign(statsSettings(reader), weight && { weighted: true as const });
+  // A saved state is compared only on the settings that are named here, so this one is named even when it is off.
+  const settings: StatsSettings = { weighted: weight && true, ...statsSettings(reader) };
   return laterStage('sufficientStats', { name: 'splineExpand', made: ExpansionValue }, (first, run) => {
     const make = (saved?: SavedStats): Stats => new Stats(settings, first.expansion.design, saved);
     const { moments, weights } = run.lease.acquire('sufficientStats', settings, make);

@@ -391,3 +391,9 @@ describe('solveWith', () => {
     expect(firstDifference(collect(rows, ...solved(careless)), collect(rows, ...solved(ridge)))).toBeNull();
   });
 });
+
+it('a state that was saved with row weights is refused without them', () => {
+  const state = modelState();
+  collect(rows.slice(0, 60), ...six(state, { stats: { weight: () => 2 } }));
+  expect(() => collect(rows.slice(60), ...six(state))).toThrow('weighted was true and is now left out');
+});
