@@ -63,13 +63,9 @@ export class Standings {
     saved?: SavedStandings,
   ) {
     const each = (value: number): number[] => Array.from({ length: members }, () => value);
-    [this.mixture, this.losses, this.pars, this.silences] = [
-      each(NaN).fill(0),
-      each(0),
-      each(0),
-      each(LONGEST_SILENCE),
-    ];
-    this.quicks = each(0);
+    // Made of doubles from the start, so that no copy has to change its kind.
+    this.mixture = each(NaN).fill(0);
+    [this.losses, this.quicks, this.pars, this.silences] = [each(0), each(0), each(0), each(LONGEST_SILENCE)];
     this.regrets = new Regrets(members);
     // The errors of far steps overlap, so it takes more rows to tell members apart.
     this.rate = SLOW_STEP / Math.sqrt(step);

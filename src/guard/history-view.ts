@@ -101,8 +101,7 @@ export class HistoryView {
 
   /** Whether the latest value is too far out to be plausible. */
   isStray(series: number): boolean {
-    const excess = this.excess(series);
-    return excess > PLAUSIBLE && excess > PLAUSIBLE * (SETTLED_ROWS / this.count);
+    return this.excess(series) > PLAUSIBLE * Math.max(1, SETTLED_ROWS / this.count);
   }
 
   /** A series' values in the latest `rows` rows, oldest first, with none missing. */
