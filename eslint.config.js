@@ -5,10 +5,7 @@ import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 /** The folders of src/, from low to high. Each may import only those before it, and the files beside them. */
-const SRC =
-  'time state calendar rows events guard basis moments solver selection blend scoring seasons forecast watch'.split(
-    ' ',
-  );
+const SRC = ['state', 'feed', 'slants', 'series', 'forecast', 'watch'];
 
 const unplaced = readdirSync(join(import.meta.dirname, 'src'), { withFileTypes: true }).find(
   (entry) => entry.isDirectory() && !SRC.includes(entry.name),

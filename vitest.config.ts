@@ -11,7 +11,7 @@ const SLOW_TESTS = [
   'test/cli/{forecast,state,events,watch,recipes,commands,model-flags}.test.ts',
   'test/cli/report/content.test.ts',
   'test/operators/{restore,restore-members,finite,structure,explain-parts,causes,relearn,faults}.test.ts',
-  'test/src/seasons/seasons.test.ts',
+  'test/src/series/seasons.test.ts',
 ];
 
 export default defineConfig({

@@ -5,10 +5,10 @@ import type { SlantsOptions } from '../src/forecast/slants-options.js';
 import { OptionReader } from '../src/options.js';
 import { originOf, withOrigin } from '../src/origin.js';
 import type { Forecast, Graph, Row } from '../src/records.js';
-import { provenanceOf } from '../src/scoring/provenance.js';
-import type { SavedConfirmer } from '../src/selection/confirmer.js';
-import type { PeriodFinder } from '../src/selection/evidence.js';
-import { graphOf, type Node, nominate } from '../src/selection/graph.js';
+import { provenanceOf } from '../src/forecast/scoring/provenance.js';
+import type { SavedConfirmer } from '../src/slants/selection/confirmer.js';
+import type { PeriodFinder } from '../src/slants/selection/evidence.js';
+import { graphOf, type Node, nominate } from '../src/slants/selection/graph.js';
 import { makeConfirmer, periodFinder } from './confirm-terms.js';
 import { firstStage, present } from './stage.js';
 

@@ -2,15 +2,15 @@ import type { OperatorFunction } from 'rxjs';
 import { sameInAllCopies } from '../src/copies.js';
 import { OptionReader } from '../src/options.js';
 import type { Model } from '../src/records.js';
-import type { Fit } from '../src/solver/fit.js';
-import { Learner, type SavedLearner } from '../src/solver/learner.js';
+import type { Fit } from '../src/slants/solver/fit.js';
+import { Learner, type SavedLearner } from '../src/slants/solver/learner.js';
 import {
   type ChannelSettings,
   SOLVER_OPTIONS,
   type SolverOptions,
   type SolverSettings,
   solverSettings,
-} from '../src/solver/solver-options.js';
+} from '../src/slants/solver/solver-options.js';
 import { laterStage, type StageRun } from './stage.js';
 import { printsBriefly, type Readers, type Sealed } from './stage-value.js';
 import { type RunningStats, StatsValue } from './sufficient-stats.js';

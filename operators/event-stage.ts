@@ -1,8 +1,8 @@
 import { concatWith, defer, map, mergeMap, type OperatorFunction, pipe } from 'rxjs';
 import { SlantsError } from '../src/errors.js';
-import { dropsEvent, type EventWarning, type Warn } from '../src/events/event.js';
-import type { CommonOptions } from '../src/events/options.js';
-import { RowMaker, type RowPlan } from '../src/events/row-maker.js';
+import { dropsEvent, type EventWarning, type Warn } from '../src/feed/events/event.js';
+import type { CommonOptions } from '../src/feed/events/options.js';
+import { RowMaker, type RowPlan } from '../src/feed/events/row-maker.js';
 import { OptionReader } from '../src/options.js';
 import { feedingStage, present } from './stage.js';
 

@@ -1,6 +1,6 @@
 import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
-import type { EventRow, EventWarning } from '../src/events/event.js';
-import { type Duration, isTextList, lengthOf } from '../src/events/grid-options.js';
+import type { EventRow, EventWarning } from '../src/feed/events/event.js';
+import { type Duration, isTextList, lengthOf } from '../src/feed/events/grid-options.js';
 import {
   checkCommonOptions,
   COMMON_OPTIONS,
@@ -9,7 +9,7 @@ import {
   type EventOptions,
   type FieldName,
   rowPlan,
-} from '../src/events/options.js';
+} from '../src/feed/events/options.js';
 import { OptionReader } from '../src/options.js';
 import type { ModelState } from '../src/state/model-state.js';
 import { eventStage } from './event-stage.js';

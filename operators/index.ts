@@ -1,12 +1,12 @@
 // The entry `rx-slants`.
 export * from '../src/index.js';
-export type { SplineOptions } from '../src/basis/spline-options.js';
+export type { SplineOptions } from '../src/slants/basis/spline-options.js';
 export type { SeasonalOptions } from '../src/forecast/slants-options.js';
-export type { ScoreOptions } from '../src/scoring/score-options.js';
-export type { Solver } from '../src/solver/own-solver.js';
-export type { WindowOptions } from '../src/rows/window-options.js';
-export type { StatsSnapshot } from '../src/solver/snapshot.js';
-export type { ChannelOptions, SolverOptions } from '../src/solver/solver-options.js';
+export type { ScoreOptions } from '../src/forecast/scoring/score-options.js';
+export type { Solver } from '../src/slants/solver/own-solver.js';
+export type { WindowOptions } from '../src/feed/rows/window-options.js';
+export type { StatsSnapshot } from '../src/slants/solver/snapshot.js';
+export type { ChannelOptions, SolverOptions } from '../src/slants/solver/solver-options.js';
 export { blend, type BlendOptions } from './blend.js';
 export { causalGraph, type CausalGraphOptions } from './causal-graph.js';
 export { confirmTerms } from './confirm-terms.js';

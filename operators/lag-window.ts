@@ -3,8 +3,8 @@ import { show, SlantsError } from '../src/errors.js';
 import { sameInAllCopies } from '../src/copies.js';
 import { OptionReader } from '../src/options.js';
 import type { LaggedInput, Row } from '../src/records.js';
-import { Lagger, type LaggerPlan, laggerPlan, type SavedLagger, type Window } from '../src/rows/lagger.js';
-import { WINDOW_OPTIONS, type WindowOptions, windowSettings } from '../src/rows/window-options.js';
+import { Lagger, type LaggerPlan, laggerPlan, type SavedLagger, type Window } from '../src/feed/rows/lagger.js';
+import { WINDOW_OPTIONS, type WindowOptions, windowSettings } from '../src/feed/rows/window-options.js';
 import { firstStage, present, type StageRun } from './stage.js';
 import { printsBriefly, type Readers, type Sealed } from './stage-value.js';
 

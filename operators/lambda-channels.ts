@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { SlantsError } from '../src/errors.js';
 import { OptionReader } from '../src/options.js';
-import { CHANNEL_OPTIONS, type ChannelOptions, channelSettings } from '../src/solver/solver-options.js';
+import { CHANNEL_OPTIONS, type ChannelOptions, channelSettings } from '../src/slants/solver/solver-options.js';
 import { FitValue, lassoStage, type RunningFit } from './em-group-lasso.js';
 import { laterStage } from './stage.js';
 

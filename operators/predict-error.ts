@@ -1,10 +1,10 @@
 import type { OperatorFunction } from 'rxjs';
-import { AnchorSteps } from '../src/blend/anchor-steps.js';
+import { AnchorSteps } from '../src/forecast/blend/anchor-steps.js';
 import { FitOutlook } from '../src/forecast/splines/fit-outlook.js';
 import { OptionReader } from '../src/options.js';
 import type { Forecast } from '../src/records.js';
-import { SCORE_OPTIONS, type ScoreOptions, scoreSettings } from '../src/scoring/score-options.js';
-import { type SavedScorer, Scorer } from '../src/scoring/scorer.js';
+import { SCORE_OPTIONS, type ScoreOptions, scoreSettings } from '../src/forecast/scoring/score-options.js';
+import { type SavedScorer, Scorer } from '../src/forecast/scoring/scorer.js';
 import { FitValue, type RunningFit } from './em-group-lasso.js';
 import { laterStage } from './stage.js';
 

@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
-import type { EventWarning } from '../src/events/event.js';
-import { checkGridOptions, GRID_OPTIONS, type GridOptions } from '../src/events/grid-options.js';
+import type { EventWarning } from '../src/feed/events/event.js';
+import { checkGridOptions, GRID_OPTIONS, type GridOptions } from '../src/feed/events/grid-options.js';
 import { OptionReader } from '../src/options.js';
 import { eventStage } from './event-stage.js';
 

@@ -1,13 +1,13 @@
 import { map, type OperatorFunction } from 'rxjs';
-import type { SeriesName } from '../src/rows/names.js';
-import { provenanceOf } from '../src/scoring/provenance.js';
+import type { SeriesName } from '../src/feed/rows/names.js';
+import { provenanceOf } from '../src/forecast/scoring/provenance.js';
 import { forecasting } from '../src/forecast/forecasting.js';
 import { forecasterPlan } from '../src/forecast/plan.js';
 import { SLANTS_OPTIONS, type SlantsOptions } from '../src/forecast/slants-options.js';
 import { OptionReader } from '../src/options.js';
 import { originOf, withOrigin } from '../src/origin.js';
 import type { Forecast, Row } from '../src/records.js';
-import { isNameList, nameSet } from '../src/rows/window-options.js';
+import { isNameList, nameSet } from '../src/feed/rows/window-options.js';
 import { firstStage } from './stage.js';
 
 export interface SlantsVectorOptions<T = unknown> extends Omit<SlantsOptions<T>, 'target'> {

@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { FUNCTION, OptionReader } from '../src/options.js';
-import { OwnSolver, type SavedOwnSolver, type Solver } from '../src/solver/own-solver.js';
-import type { SolverOptions } from '../src/solver/solver-options.js';
+import { OwnSolver, type SavedOwnSolver, type Solver } from '../src/slants/solver/own-solver.js';
+import type { SolverOptions } from '../src/slants/solver/solver-options.js';
 import { FitValue, type RunningFit } from './em-group-lasso.js';
 import { laterStage } from './stage.js';
 import { type RunningStats, StatsValue } from './sufficient-stats.js';

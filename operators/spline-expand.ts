@@ -1,11 +1,16 @@
 import { type OperatorFunction, pipe } from 'rxjs';
-import type { Expansion } from '../src/basis/expansion.js';
-import { requireKnownRanges, SPLINE_OPTIONS, type SplineOptions, splineSettings } from '../src/basis/spline-options.js';
-import { type SavedWindowExpander, WindowExpander } from '../src/basis/window-expander.js';
+import type { Expansion } from '../src/slants/basis/expansion.js';
+import {
+  requireKnownRanges,
+  SPLINE_OPTIONS,
+  type SplineOptions,
+  splineSettings,
+} from '../src/slants/basis/spline-options.js';
+import { type SavedWindowExpander, WindowExpander } from '../src/slants/basis/window-expander.js';
 import { sameInAllCopies } from '../src/copies.js';
 import { OptionReader } from '../src/options.js';
 import type { Basis, LaggedInput } from '../src/records.js';
-import type { Window } from '../src/rows/lagger.js';
+import type { Window } from '../src/feed/rows/lagger.js';
 import { type LaggedRow, WindowValue } from './lag-window.js';
 import { laterStage, present, type StageRun } from './stage.js';
 import { printsBriefly, type Readers, type Sealed } from './stage-value.js';

@@ -4,7 +4,7 @@ import { oneForAllCopies } from '../src/copies.js';
 import { show, SlantsError } from '../src/errors.js';
 import type { OptionReader } from '../src/options.js';
 import type { Forecast } from '../src/records.js';
-import { type Provenance, provenanceOf } from '../src/scoring/provenance.js';
+import { type Provenance, provenanceOf } from '../src/forecast/scoring/provenance.js';
 import type { Lease } from '../src/state/lease.js';
 import type { Saveable } from '../src/state/part.js';
 import { openRun, type Run, type RunOptions, runOptions } from '../src/state/run.js';

@@ -1,19 +1,19 @@
 import type { OperatorFunction } from 'rxjs';
-import type { Design } from '../src/basis/design.js';
-import type { Expansion } from '../src/basis/expansion.js';
+import type { Design } from '../src/slants/basis/design.js';
+import type { Expansion } from '../src/slants/basis/expansion.js';
 import { sameInAllCopies } from '../src/copies.js';
 import { show, SlantsError } from '../src/errors.js';
-import { Moments, type SavedMoments } from '../src/moments/moments.js';
-import { RowWeights, type SavedRowWeights } from '../src/moments/row-weights.js';
+import { Moments, type SavedMoments } from '../src/slants/moments/moments.js';
+import { RowWeights, type SavedRowWeights } from '../src/slants/moments/row-weights.js';
 import {
   LARGEST_WEIGHT,
   STATS_OPTIONS,
   type MemoryOptions,
   type StatsSettings,
   statsSettings,
-} from '../src/moments/weights.js';
+} from '../src/slants/moments/weights.js';
 import { OptionReader } from '../src/options.js';
-import { snapshotOf, type StatsSnapshot } from '../src/solver/snapshot.js';
+import { snapshotOf, type StatsSnapshot } from '../src/slants/solver/snapshot.js';
 import { ExpansionValue, type SplineRow } from './spline-expand.js';
 import { laterStage, type StageRun } from './stage.js';
 import { printsBriefly, type Readers, type Sealed } from './stage-value.js';

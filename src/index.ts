@@ -1,8 +1,8 @@
 // The entry `rx-slants/core`: what needs no RxJS.
-export { type CurvePoint, termCurve, termValue } from './basis/curve.js';
+export { type CurvePoint, termCurve, termValue } from './slants/basis/curve.js';
 export { SlantsError, type SlantsErrorCode } from './errors.js';
 export { createForecaster, type RowForecaster } from './forecast/create-forecaster.js';
-export { explain } from './scoring/explain.js';
+export { explain } from './forecast/scoring/explain.js';
 export type { SlantsOptions } from './forecast/slants-options.js';
 export { LIMITS } from './limits.js';
 export { ORIGIN } from './origin.js';

@@ -1,7 +1,7 @@
 // The one way from an event to a row that every command takes: the flags, as options of `eventsToRows`.
 import { identity, type OperatorFunction, pipe } from 'rxjs';
 import { type EventOptions, type EventRow, eventsToRows, type EventWarning } from '../../operators/events.js';
-import { COUNT } from '../../src/events/options.js';
+import { COUNT } from '../../src/feed/events/options.js';
 import type { LaggedInput } from '../../src/records.js';
 import type { ModelState } from '../../src/state/model-state.js';
 import { UsageError } from '../failure.js';

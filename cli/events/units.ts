@@ -1,6 +1,6 @@
 import { identity, type MonoTypeOperatorFunction, tap } from 'rxjs';
-import { field, type Fields } from '../../src/rows/fields.js';
-import { unambiguousDate } from '../../src/time/dates.js';
+import { field, type Fields } from '../../src/feed/rows/fields.js';
+import { unambiguousDate } from '../../src/feed/time/dates.js';
 import { UsageError } from '../failure.js';
 import type { EventFlags } from '../flags/events.js';
 import type { Hint } from './hints.js';

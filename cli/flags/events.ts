@@ -1,7 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type Aggregate, AGGREGATES, type Duration, EMPTY_STEPS, lengthOf } from '../../src/events/grid-options.js';
-import { isNumber } from '../../src/events/numbers.js';
-import { isTimeZone, TIME_ZONE_RULE } from '../../src/time/zone.js';
+import {
+  type Aggregate,
+  AGGREGATES,
+  type Duration,
+  EMPTY_STEPS,
+  lengthOf,
+} from '../../src/feed/events/grid-options.js';
+import { isNumber } from '../../src/feed/events/numbers.js';
+import { isTimeZone, TIME_ZONE_RULE } from '../../src/feed/time/zone.js';
 import { UsageError } from '../failure.js';
 import { names, wholeNumber } from './values.js';
 

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ReadOptions } from '../../connectors/files/index.js';
 import type { TableOptions } from '../../connectors/files/reading.js';
-import { DATE_ORDERS } from '../../src/time/dates.js';
+import { DATE_ORDERS } from '../../src/feed/time/dates.js';
 import { wholeNumber } from './values.js';
 
 /** The flags that say how to read a file have the names of the reader's options. */

@@ -3,10 +3,10 @@
 import { of, type OperatorFunction } from 'rxjs';
 import type { Need } from '../../connectors/kafka/processor/options.js';
 import { show } from '../../src/errors.js';
-import { COUNT } from '../../src/events/options.js';
-import { field, type Fields } from '../../src/rows/fields.js';
-import { unambiguousDate } from '../../src/time/dates.js';
-import { parseTime } from '../../src/time/iso.js';
+import { COUNT } from '../../src/feed/events/options.js';
+import { field, type Fields } from '../../src/feed/rows/fields.js';
+import { unambiguousDate } from '../../src/feed/time/dates.js';
+import { parseTime } from '../../src/feed/time/iso.js';
 import { namedSeries, type SeriesNames } from '../events/row-stage.js';
 import { messageOf } from '../failure.js';
 import type { KafkaFlags } from './flags.js';

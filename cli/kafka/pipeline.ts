@@ -5,7 +5,7 @@ import { optionsOf } from '../../connectors/kafka/processor/setup.js';
 import { type ModelState, modelState, slants } from '../../operators/index.js';
 import { show } from '../../src/errors.js';
 import type { Forecast } from '../../src/records.js';
-import type { Fields } from '../../src/rows/fields.js';
+import type { Fields } from '../../src/feed/rows/fields.js';
 import { impliedTarget, rowStage } from '../events/row-stage.js';
 import { UsageError } from '../failure.js';
 import { checkEventFlags } from '../flags/events.js';

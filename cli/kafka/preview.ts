@@ -7,7 +7,7 @@ import { IncidentRecord } from '../../connectors/kafka/processor/pipelines.js';
 import { previewTopic } from '../../connectors/kafka/processor/preview.js';
 import { show } from '../../src/errors.js';
 import type { Forecast } from '../../src/records.js';
-import { provenanceOf } from '../../src/scoring/provenance.js';
+import { provenanceOf } from '../../src/forecast/scoring/provenance.js';
 import { Stdout } from '../output/stdout.js';
 import { count, say } from '../output/terminal.js';
 import type { KafkaFlags } from './flags.js';

@@ -1,7 +1,7 @@
 // `slants kafka` at work: a processor, with a log, metrics and a clean stop around it.
 import type { Decode } from '../../connectors/kafka/formats.js';
 import { commandProcessor } from '../../connectors/kafka/processor/kafka-processor.js';
-import type { Fields } from '../../src/rows/fields.js';
+import type { Fields } from '../../src/feed/rows/fields.js';
 import type { KafkaFlags } from './flags.js';
 import { Health } from './health.js';
 import { clientOf, decoderOf } from './input.js';

@@ -1,7 +1,7 @@
 // Looks at the first messages for signs that the keys are not the series: one key for several, or a key for each row.
 import { show } from '../../src/errors.js';
-import { field, type Fields, leaves } from '../../src/rows/fields.js';
-import { isTimeName, looksLikeTime } from '../../src/time/looks.js';
+import { field, type Fields, leaves } from '../../src/feed/rows/fields.js';
+import { isTimeName, looksLikeTime } from '../../src/feed/time/looks.js';
 import type { KafkaFlags } from './flags.js';
 
 /** A producer treats its keys alike, so the first rows of a few will do. */

@@ -1,5 +1,5 @@
-import { parseTime, spellingOf, statedOffset } from '../../src/time/iso.js';
-import { DAY_MS, timeZone } from '../../src/time/zone.js';
+import { parseTime, spellingOf, statedOffset } from '../../src/feed/time/iso.js';
+import { DAY_MS, timeZone } from '../../src/feed/time/zone.js';
 import type { Axis } from './chart-spec.js';
 import type { Place } from './collect/series-log.js';
 import { dateText } from './figure.js';

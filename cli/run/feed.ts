@@ -2,7 +2,7 @@
 import { listNames } from '../../connectors/files/names.js';
 import type { TableOptions } from '../../connectors/files/reading.js';
 import type { Table } from '../../connectors/files/table.js';
-import { COUNT } from '../../src/events/options.js';
+import { COUNT } from '../../src/feed/events/options.js';
 import { namedSeries, type SeriesNames } from '../events/row-stage.js';
 import { UsageError } from '../failure.js';
 import type { EventFlags } from '../flags/events.js';

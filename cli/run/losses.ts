@@ -1,5 +1,5 @@
 import type { FileRow, Notice } from '../../connectors/files/index.js';
-import { dropsEvent } from '../../src/events/event.js';
+import { dropsEvent } from '../../src/feed/events/event.js';
 import { count } from '../output/terminal.js';
 
 /** The series to forecast: the column with its values, and, in a file of many, the column that names it. */

@@ -1,5 +1,5 @@
 import type { Forecast } from '../../src/records.js';
-import { provenanceOf } from '../../src/scoring/provenance.js';
+import { provenanceOf } from '../../src/forecast/scoring/provenance.js';
 import { Errors } from './errors.js';
 import { type Comparison, type Coverage, type StepError, StepErrors } from './step-errors.js';
 

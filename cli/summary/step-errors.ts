@@ -1,6 +1,6 @@
 // How far off the forecasts were at each step ahead, beside repeating the last value and the last season. A row only
 // adds a few numbers to a list. They are judged at the end, when the series' seasons are known.
-import type { Position } from '../../src/calendar/position.js';
+import type { Position } from '../../src/feed/calendar/position.js';
 import type { Forecast, Season } from '../../src/records.js';
 import { Errors } from './errors.js';
 

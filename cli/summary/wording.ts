@@ -1,8 +1,8 @@
 // What the summary and the report say in the same words.
 import type { Forecast, LaggedInput } from '../../src/records.js';
-import { explain } from '../../src/scoring/explain.js';
-import { provenanceOf } from '../../src/scoring/provenance.js';
-import { DAY_MS } from '../../src/time/zone.js';
+import { explain } from '../../src/forecast/scoring/explain.js';
+import { provenanceOf } from '../../src/forecast/scoring/provenance.js';
+import { DAY_MS } from '../../src/feed/time/zone.js';
 import { count } from '../output/terminal.js';
 import type { Comparison } from './step-errors.js';
 

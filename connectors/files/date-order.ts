@@ -1,5 +1,5 @@
 import { show } from '../../src/errors.js';
-import { type DateOrder, dateReader } from '../../src/time/dates.js';
+import { type DateOrder, dateReader } from '../../src/feed/time/dates.js';
 import type { Reading } from './reading.js';
 
 type Days = (string | undefined)[];

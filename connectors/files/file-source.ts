@@ -1,8 +1,8 @@
 import type { Readable } from 'node:stream';
 import { Observable, type Subscriber } from 'rxjs';
 import { BOOLEAN, FUNCTION, type Rule } from '../../src/options.js';
-import { DATE_ORDERS, type DateOrder } from '../../src/time/dates.js';
-import { isTimeZone, TIME_ZONE_RULE } from '../../src/time/zone.js';
+import { DATE_ORDERS, type DateOrder } from '../../src/feed/time/dates.js';
+import { isTimeZone, TIME_ZONE_RULE } from '../../src/feed/time/zone.js';
 import { currentGates, Gate, withGates } from './flow.js';
 import { checkOptions } from './options.js';
 import type { Notice, ReadOptions } from './reading.js';

@@ -1,5 +1,5 @@
 import { show } from '../../src/errors.js';
-import { isTooDeep, opened, TOO_DEEP } from '../../src/rows/fields.js';
+import { isTooDeep, opened, TOO_DEEP } from '../../src/feed/rows/fields.js';
 import { isComment } from './cells.js';
 import { checkColumns } from './layout.js';
 import { FILE_LIMITS } from './limits.js';

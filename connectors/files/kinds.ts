@@ -1,5 +1,5 @@
-import { isNumber, meansMissing, MissingValues } from '../../src/events/numbers.js';
-import { isDate, isoClock } from '../../src/time/dates.js';
+import { isNumber, meansMissing, MissingValues } from '../../src/feed/events/numbers.js';
+import { isDate, isoClock } from '../../src/feed/time/dates.js';
 import { isBlank } from './cells.js';
 import type { ReadOptions } from './reading.js';
 

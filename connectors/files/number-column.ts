@@ -1,5 +1,5 @@
 import { show } from '../../src/errors.js';
-import { type DecimalMark, evidentMark, isNumber, MissingValues, parseNumber } from '../../src/events/numbers.js';
+import { type DecimalMark, evidentMark, isNumber, MissingValues, parseNumber } from '../../src/feed/events/numbers.js';
 import { missingTest } from './kinds.js';
 import { listNames } from './names.js';
 import type { Reading } from './reading.js';

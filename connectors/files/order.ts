@@ -1,6 +1,6 @@
 // Rows have to come oldest first. A file that doesn't have them so is held in memory and put in order.
-import { parseEventTime, parseTime } from '../../src/time/iso.js';
-import { timeZone } from '../../src/time/zone.js';
+import { parseEventTime, parseTime } from '../../src/feed/time/iso.js';
+import { timeZone } from '../../src/feed/time/zone.js';
 import { FILE_LIMITS } from './limits.js';
 import type { Reading } from './reading.js';
 import type { Batch, Roles } from './row-builder.js';

@@ -1,6 +1,6 @@
 import { sameInAllCopies } from '../../src/copies.js';
-import type { DecimalMark } from '../../src/events/numbers.js';
-import type { DateOrder } from '../../src/time/dates.js';
+import type { DecimalMark } from '../../src/feed/events/numbers.js';
+import type { DateOrder } from '../../src/feed/time/dates.js';
 
 /** How to read a file. Whatever is left out is found from the file's first lines. */
 export interface ReadOptions {

@@ -1,5 +1,5 @@
 import { show } from '../../src/errors.js';
-import { looksLikeTime } from '../../src/time/looks.js';
+import { looksLikeTime } from '../../src/feed/time/looks.js';
 import { listNames } from './names.js';
 import type { Reading } from './reading.js';
 import type { Roles } from './row-builder.js';

@@ -1,5 +1,5 @@
 import { show } from '../../src/errors.js';
-import { isNested } from '../../src/rows/fields.js';
+import { isNested } from '../../src/feed/rows/fields.js';
 import { DelimitedReader } from './delimited.js';
 import { isJsonLines, JsonLinesReader, type Opens } from './json-lines.js';
 import { columnKind, type Kind, kindTest } from './kinds.js';

@@ -1,7 +1,7 @@
 import { show } from '../../src/errors.js';
-import { evidentMark, parseNumber } from '../../src/events/numbers.js';
-import { dateReader, isCompactHour, isDate, isoClock, isoDay } from '../../src/time/dates.js';
-import { isTimeName, mayBeTimeName, spellsTime } from '../../src/time/looks.js';
+import { evidentMark, parseNumber } from '../../src/feed/events/numbers.js';
+import { dateReader, isCompactHour, isDate, isoClock, isoDay } from '../../src/feed/time/dates.js';
+import { isTimeName, mayBeTimeName, spellsTime } from '../../src/feed/time/looks.js';
 import { findDateOrder } from './date-order.js';
 import { missingTest } from './kinds.js';
 import { listNames, looseName } from './names.js';

@@ -1,5 +1,5 @@
 // Numbers with a unit after them, like `11.9 °C`.
-import { isNumber } from '../../src/events/numbers.js';
+import { isNumber } from '../../src/feed/events/numbers.js';
 import { commonest } from './kinds.js';
 
 const WITH_UNIT = /^([+\-−]?[\d.,][\d.,'’ ]*?(?:e[+-]?\d+)?)\s?([\p{L}°℃℉‰][\p{L}°²³/·%]{0,11}[23]?)$/u;

@@ -1,14 +1,14 @@
 // The one wiring behind slants, blend, seasonal and their kin. A row becomes a window (rows/) and is judged by the
 // guard (guard/). Each target's members learn it, their blend forecasts (blend/), and a scorer writes the record
 // (scoring/). The operators differ only in their plan (plan.ts), which says who the members are.
-import { requireKnownRanges } from '../basis/spline-options.js';
-import type { Observation } from '../blend/member.js';
-import { Position } from '../calendar/position.js';
-import { History, type SavedHistory } from '../guard/history.js';
-import type { HistoryView } from '../guard/history-view.js';
+import { requireKnownRanges } from '../slants/basis/spline-options.js';
+import type { Observation } from './blend/member.js';
+import { Position } from '../feed/calendar/position.js';
+import { History, type SavedHistory } from '../feed/guard/history.js';
+import type { HistoryView } from '../feed/guard/history-view.js';
 import { clamp } from '../numbers.js';
 import type { Forecast, Row } from '../records.js';
-import { Lagger, type SavedLagger, type Window } from '../rows/lagger.js';
+import { Lagger, type SavedLagger, type Window } from '../feed/rows/lagger.js';
 import { Attachments } from '../state/attachments.js';
 import { Guest, type Host, type SavedGuest } from './members/guest.js';
 import type { Seasonal } from './members/seasonal.js';

@@ -1,6 +1,6 @@
 import { show, SlantsError } from '../errors.js';
 import type { Forecast, Row } from '../records.js';
-import type { Window } from '../rows/lagger.js';
+import type { Window } from '../feed/rows/lagger.js';
 import { type WarningCounts, type WarningHandler, Warnings } from '../warnings.js';
 import type { Forecaster, SavedForecaster } from './forecaster.js';
 import type { Host } from './members/guest.js';

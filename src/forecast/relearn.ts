@@ -1,5 +1,5 @@
 // A model that was saved with other options is made anew from the raw rows that it kept.
-import { Marks } from '../rows/marks.js';
+import { Marks } from '../feed/rows/marks.js';
 import type { Mismatch } from '../state/lease.js';
 import type { Settings } from '../state/part.js';
 import type { Run } from '../state/run.js';

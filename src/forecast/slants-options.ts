@@ -1,11 +1,16 @@
-import { SPLINE_OPTIONS, type SplineOptions } from '../basis/spline-options.js';
+import { SPLINE_OPTIONS, type SplineOptions } from '../slants/basis/spline-options.js';
 import { LIMITS } from '../limits.js';
-import { STATS_OPTIONS, type MemoryOptions } from '../moments/weights.js';
+import { STATS_OPTIONS, type MemoryOptions } from '../slants/moments/weights.js';
 import { type OptionReader, requireWithin } from '../options.js';
-import type { SeriesName } from '../rows/names.js';
-import { isNameList, nameSet, WINDOW_OPTIONS, type WindowOptions } from '../rows/window-options.js';
-import { SCORE_OPTIONS, type ScoreOptions } from '../scoring/score-options.js';
-import { CHANNEL_OPTIONS, type ChannelOptions, SOLVER_OPTIONS, type SolverOptions } from '../solver/solver-options.js';
+import type { SeriesName } from '../feed/rows/names.js';
+import { isNameList, nameSet, WINDOW_OPTIONS, type WindowOptions } from '../feed/rows/window-options.js';
+import { SCORE_OPTIONS, type ScoreOptions } from './scoring/score-options.js';
+import {
+  CHANNEL_OPTIONS,
+  type ChannelOptions,
+  SOLVER_OPTIONS,
+  type SolverOptions,
+} from '../slants/solver/solver-options.js';
 
 /** What every forecaster takes, whoever its members are. */
 export interface ForecastOptions<T = unknown>

@@ -1,12 +1,12 @@
-import { Blend, type BlendPlan, type SavedBlend } from '../blend/blend.js';
-import type { Observation } from '../blend/member.js';
-import { DAY_MS } from '../time/zone.js';
-import type { HistoryView } from '../guard/history-view.js';
+import { Blend, type BlendPlan, type SavedBlend } from './blend/blend.js';
+import type { Observation } from './blend/member.js';
+import { DAY_MS } from '../feed/time/zone.js';
+import type { HistoryView } from '../feed/guard/history-view.js';
 import { isSame } from '../numbers.js';
 import type { Forecast, Model, Season } from '../records.js';
-import type { ModelFacts } from '../scoring/provenance.js';
-import { type SavedScorer, type ScoredRow, Scorer, type ScorerPlan } from '../scoring/scorer.js';
-import type { Seasons } from '../seasons/seasons.js';
+import type { ModelFacts } from './scoring/provenance.js';
+import { type SavedScorer, type ScoredRow, Scorer, type ScorerPlan } from './scoring/scorer.js';
+import type { Seasons } from '../series/seasons.js';
 import { Seasonal } from './members/seasonal.js';
 
 /** An error of this many robust standard deviations may be the forecast's own doing. */

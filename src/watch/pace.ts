@@ -1,9 +1,9 @@
 // How long things take, in rows. That depends on how far apart the rows are: sixteen are a moment in one feed, and
 // over a year in another.
-import { notationOf } from '../calendar/notation.js';
+import { notationOf } from '../feed/calendar/notation.js';
 import { clamp } from '../numbers.js';
-import { parseTime } from '../time/iso.js';
-import { DAY_MS, UTC } from '../time/zone.js';
+import { parseTime } from '../feed/time/iso.js';
+import { DAY_MS, UTC } from '../feed/time/zone.js';
 
 /** Rows with no dates are taken to be a quarter of an hour apart. */
 export const DEFAULT_ROWS_A_DAY = 96;

@@ -4,7 +4,7 @@ import { StepErrors } from '../../cli/summary/step-errors.js';
 import { keysSummary, seriesSummary } from '../../cli/summary/summary.js';
 import { Tally } from '../../cli/summary/tally.js';
 import { confirmTerms, slants, slantsByKey } from '../../operators/index.js';
-import { Position } from '../../src/calendar/position.js';
+import { Position } from '../../src/feed/calendar/position.js';
 import { hourly } from './report/reports.js';
 
 const rootMeanSquare = (values) => Math.sqrt(values.reduce((sum, x) => sum + x * x, 0) / values.length);

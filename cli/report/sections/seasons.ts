@@ -1,6 +1,6 @@
 import type { Season } from '../../../src/records.js';
-import { provenanceOf } from '../../../src/scoring/provenance.js';
-import { DAY_MS } from '../../../src/time/zone.js';
+import { provenanceOf } from '../../../src/forecast/scoring/provenance.js';
+import { DAY_MS } from '../../../src/feed/time/zone.js';
 import { chart, note, section } from '../blocks.js';
 import type { Axis } from '../chart-spec.js';
 import { type Content, html } from '../markup.js';

@@ -1,5 +1,5 @@
 import { show } from '../../../src/errors.js';
-import { field, type Fields, locate } from '../../../src/rows/fields.js';
+import { field, type Fields, locate } from '../../../src/feed/rows/fields.js';
 import type { KafkaMessage } from '../client/types.js';
 import { KafkaError } from '../errors.js';
 import { type Decode, keyText, toRow } from '../formats.js';

@@ -1,5 +1,5 @@
 import { modelState } from '../../../operators/index.js';
-import { type Fields, leaves } from '../../../src/rows/fields.js';
+import { type Fields, leaves } from '../../../src/feed/rows/fields.js';
 import type { KafkaMessage } from '../client/types.js';
 import { faultOf } from '../dead-letter.js';
 import type { Intake, KeyedRow } from './intake.js';

@@ -1,7 +1,7 @@
-import type { Member, MemberPlan, Observation, Outlook, Reason } from '../../blend/member.js';
-import { frozen, type FrozenOutlook, thawed } from '../../blend/outlooks.js';
+import type { Member, MemberPlan, Observation, Outlook, Reason } from '../blend/member.js';
+import { frozen, type FrozenOutlook, thawed } from '../blend/outlooks.js';
 import type { Model, Row } from '../../records.js';
-import { findProvenance } from '../../scoring/provenance.js';
+import { findProvenance } from '../scoring/provenance.js';
 import { Store } from '../../state/model-state.js';
 import type { StoredPart } from '../../state/part.js';
 

@@ -1,5 +1,5 @@
-import type { Member, MemberPlan, Observation, Outlook, Reason } from '../../blend/member.js';
-import type { HistoryView } from '../../guard/history-view.js';
+import type { Member, MemberPlan, Observation, Outlook, Reason } from '../blend/member.js';
+import type { HistoryView } from '../../feed/guard/history-view.js';
 import { between, clamp, persistenceOf, position, saturate } from '../../numbers.js';
 
 /** A lone reading more than this many widths outside its fence is taken for a fault, and not followed at all. */

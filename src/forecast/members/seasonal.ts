@@ -1,11 +1,11 @@
-import type { Member, MemberPlan, Observation, Outlook, Reason, Seat } from '../../blend/member.js';
-import { frozen, type FrozenOutlook, thawed } from '../../blend/outlooks.js';
-import type { HistoryView } from '../../guard/history-view.js';
+import type { Member, MemberPlan, Observation, Outlook, Reason, Seat } from '../blend/member.js';
+import { frozen, type FrozenOutlook, thawed } from '../blend/outlooks.js';
+import type { HistoryView } from '../../feed/guard/history-view.js';
 import { saturate } from '../../numbers.js';
 import type { Season } from '../../records.js';
-import { type Decomposition, HOLIDAY, RECENT } from '../../seasons/decomposition.js';
-import type { KeptRows } from '../../seasons/kept-rows.js';
-import { type SavedSeasons, Seasons, type SeasonsOptions } from '../../seasons/seasons.js';
+import { type Decomposition, HOLIDAY, RECENT } from '../../series/decomposition.js';
+import type { KeptRows } from '../../series/kept-rows.js';
+import { type SavedSeasons, Seasons, type SeasonsOptions } from '../../series/seasons.js';
 
 const SEASONS = 'seasons';
 

@@ -1,4 +1,4 @@
-import type { HistoryView } from '../../guard/history-view.js';
+import type { HistoryView } from '../../feed/guard/history-view.js';
 import { between, clamp } from '../../numbers.js';
 
 /** A value is far below its series' mean, below it, above it or far above it. That shows a curve as well as a line. */

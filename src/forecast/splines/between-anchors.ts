@@ -1,5 +1,5 @@
-import type { AnchorSteps } from '../../blend/anchor-steps.js';
-import type { Outlook, Reason } from '../../blend/member.js';
+import type { AnchorSteps } from '../blend/anchor-steps.js';
+import type { Outlook, Reason } from '../blend/member.js';
 import type { Model } from '../../records.js';
 import type { FitOutlook } from './fit-outlook.js';
 

@@ -1,8 +1,8 @@
-import type { Cursor } from '../../basis/expansion.js';
-import type { AnchorSteps } from '../../blend/anchor-steps.js';
-import type { Outlook, Reason } from '../../blend/member.js';
+import type { Cursor } from '../../slants/basis/expansion.js';
+import type { AnchorSteps } from '../blend/anchor-steps.js';
+import type { Outlook, Reason } from '../blend/member.js';
 import type { Model } from '../../records.js';
-import type { Fit } from '../../solver/fit.js';
+import type { Fit } from '../../slants/solver/fit.js';
 
 /** The name of a sparse fit among a forecast's members. */
 export const SPLINES = 'splines';

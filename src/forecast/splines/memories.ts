@@ -1,7 +1,7 @@
 // Which spline models a forecaster has. No one memory suits all feeds.
-import { AnchorSteps } from '../../blend/anchor-steps.js';
-import type { Ridge } from '../../solver/ridge.js';
-import type { ChannelSettings, SolverSettings } from '../../solver/solver-options.js';
+import { AnchorSteps } from '../blend/anchor-steps.js';
+import type { Ridge } from '../../slants/solver/ridge.js';
+import type { ChannelSettings, SolverSettings } from '../../slants/solver/solver-options.js';
 import { SPLINES } from './fit-outlook.js';
 import type { MemoryPlan } from './memory.js';
 import type { SplineModelPlan } from './spline-model.js';

@@ -1,9 +1,9 @@
 // Lags can't see a season, and a season hides what other inputs do. So one spline model learns the target's offset from
 // its seasons and known inputs, in place of the target.
-import type { Observation, Outlook, Reason } from '../../blend/member.js';
-import { Position } from '../../calendar/position.js';
-import { History, type SavedHistory } from '../../guard/history.js';
-import type { HistoryView } from '../../guard/history-view.js';
+import type { Observation, Outlook, Reason } from '../blend/member.js';
+import { Position } from '../../feed/calendar/position.js';
+import { History, type SavedHistory } from '../../feed/guard/history.js';
+import type { HistoryView } from '../../feed/guard/history-view.js';
 import { saturate } from '../../numbers.js';
 import type { Seasonal } from '../members/seasonal.js';
 

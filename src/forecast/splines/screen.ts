@@ -1,6 +1,6 @@
-import type { Expansion } from '../../basis/expansion.js';
-import type { Layout } from '../../rows/layout.js';
-import type { Learner } from '../../solver/learner.js';
+import type { Expansion } from '../../slants/basis/expansion.js';
+import type { Layout } from '../../feed/rows/layout.js';
+import type { Learner } from '../../slants/solver/learner.js';
 import { Audition, type SavedAudition } from './audition.js';
 
 /** The inputs are first reviewed after this many learned rows, and then whenever those have doubled, up to a gap. */

@@ -1,8 +1,8 @@
 // The spline models, as members of a blend. Each is the chain's stages with one forgetting (memory.ts). memories.ts
 // says which there are, and this file how much work each does.
-import type { Member, MemberPlan, Observation, Outlook, Seat } from '../../blend/member.js';
-import type { HistoryView } from '../../guard/history-view.js';
-import type { Layout } from '../../rows/layout.js';
+import type { Member, MemberPlan, Observation, Outlook, Seat } from '../blend/member.js';
+import type { HistoryView } from '../../feed/guard/history-view.js';
+import type { Layout } from '../../feed/rows/layout.js';
 import type { Seasonal } from '../members/seasonal.js';
 import { Memory, type MemoryPlan, type SavedMemory } from './memory.js';
 import { OffsetOutlook, Offsets, type SavedOffsets } from './offsets.js';
