@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import type { ConfirmedForecast, Forecast } from '../src/records.js';
 import type { Provenance } from '../src/forecast/scoring/provenance.js';
-import { findPeriods } from '../src/series/find-periods.js';
+import { findPeriods } from '../src/series/periods/find-periods.js';
 import { Confirmer, type SavedConfirmer } from '../src/slants/selection/confirmer.js';
 import { Evidence, type PeriodFinder } from '../src/slants/selection/evidence.js';
 import { perModel } from './stage.js';

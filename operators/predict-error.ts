@@ -29,14 +29,14 @@ export function predictError(options: ScoreOptions = {}): OperatorFunction<Runni
     (first, run) => {
       const { forgetting } = first.stats.current('predictError').settings;
       const facts = { series: first.stats.row.window.layout.targets[0], forgetting };
-      const make = (saved?: SavedScorer): Scorer => new Scorer({ settings, anchors, plain: true }, facts, saved);
+      const make = (saved?: SavedScorer): Scorer => new Scorer({ settings, plain: true }, facts, saved);
       const scorer = run.lease.acquire('predictError', { level: settings.level }, make);
       let fits = [first.after];
       return ({ stats, before, after }) => {
         if (after !== fits[0]) fits = [after];
         stats.current('predictError');
         const { window, expansion } = stats.row;
-        const row = { window, past: expansion.past, position: window.position };
+        const row = { window, past: expansion.past, position: window.position, horizon: 1, shown: 1 };
         // The row before may have been dropped, or an input may be at lag 0.
         if (before && Number.isNaN(scorer.expected(expansion.serial)))
           scorer.expect(new FitOutlook([before], anchors, expansion.on(before.design), 0, true), row);

@@ -2,9 +2,10 @@ import { sameInAllCopies } from './copies.js';
 
 /**
  * What went wrong: a bad `option` (thrown when an operator is built), a bad `row` (the model is left as it was),
- * `state` that can't be used, a `limit` passed, a `stale` value read between stages, or a `member` that failed.
+ * `state` that can't be used, a `limit` passed, a `stale` value read between stages, a `member` that failed,
+ * or a `key` that a question names and the model lacks.
  */
-export type SlantsErrorCode = 'option' | 'row' | 'state' | 'limit' | 'stale' | 'member';
+export type SlantsErrorCode = 'option' | 'row' | 'state' | 'limit' | 'stale' | 'member' | 'key';
 
 /** Every refusal of the model. The message names the operator, the option or field, the rule and the value. */
 export class SlantsError extends Error {

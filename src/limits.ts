@@ -4,8 +4,9 @@ export const LIMITS = Object.freeze({
   series: 500,
   /** The longest lag. */
   lag: 10_000,
-  /** Rows forecast ahead. */
-  horizon: 1_000,
+  /** Rows forecast ahead, and the furthest that a spline model does. */
+  horizon: 100_000,
+  splineHorizon: 1_000,
   /** B-splines in one term. */
   splines: 50,
   /** Seasons in one model, and the longest period in rows. */

@@ -28,6 +28,23 @@ export interface Forecast {
   next: Step[];
   /** The leading sparse fit after this row: one object until it is refitted. Sinks leave it out. */
   model: Model;
+  /** With `above` or `below`: whether and when the rows to come will pass that limit. */
+  crossing?: Crossing;
+}
+
+/** Whether and when a series will pass a limit, within the horizon. */
+export interface Crossing {
+  /** The limits that were asked about. */
+  above?: number;
+  below?: number;
+  /** That any step is beyond a limit, from 0 to 1. */
+  chance: number;
+  /** When a crossing has become more likely than not. Null if it never does, and `time` also if the rows have none. */
+  step: number | null;
+  time: string | number | null;
+  /** The steps that bound it at `level`, or null. */
+  earliest: { step: number; time: string | number | null } | null;
+  latest: { step: number; time: string | number | null } | null;
 }
 
 /** The forecast for `step` rows ahead. */
@@ -41,6 +58,20 @@ export interface Step {
   /** One value for each of the `percentiles` option, in its order. */
   percentiles?: number[];
 }
+
+/** What `ask` gives. */
+export interface Answer {
+  key?: string;
+  /** Of the latest row, from which the steps count. */
+  time?: string | number;
+  next: Step[];
+  total: Total;
+  /** With `above` or `below`. */
+  crossing?: Crossing;
+}
+
+/** The sum of the steps, with an interval that allows for their errors moving together. */
+export type Total = Pick<Step, 'value' | 'lower' | 'upper' | 'percentiles'>;
 
 /** A sparse additive fit: the intercept plus each term's spline. */
 export interface Model {
@@ -180,6 +211,7 @@ export interface Warning {
     | 'wild-value'
     | 'bad-row'
     | 'evicted-key'
+    | 'long-horizon'
     | 'relearned';
   message: string;
   /** The row's position in its series. */

@@ -79,7 +79,10 @@ export function forecastReport(run: ForecastRun): ForecastReport {
   function admit(key: string, first: ConfirmedForecast): void {
     keyed ||= first.key !== undefined;
     const inFull = logs.size < KEYS_IN_FULL;
-    const tally = new ReportTally(options.horizon ?? 1, inFull ? judged.ONE_SERIES : judged.EACH_KEY);
+    const tally = new ReportTally(
+      typeof options.horizon === 'number' ? options.horizon : 1,
+      inFull ? judged.ONE_SERIES : judged.EACH_KEY,
+    );
     if (inFull) logs.set(key, new SeriesLog(first, tally, linearModel(target, options), keyed ? EACH_KEY : ONE_SERIES));
     tallies.set(key, tally);
   }

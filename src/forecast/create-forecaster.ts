@@ -3,6 +3,7 @@ import type { Forecast, Row } from '../records.js';
 import { openRun, runOptions } from '../state/run.js';
 import { forecasting } from './forecasting.js';
 import { forecasterPlan } from './plan.js';
+import { FORECASTERS } from './questions/models.js';
 import { SLANTS_OPTIONS, type SlantsOptions } from './slants-options.js';
 
 export interface RowForecaster<T> {
@@ -22,5 +23,7 @@ export function createForecaster<T extends Row = Row>(options: NoInfer<SlantsOpt
   const reader = new OptionReader('slants', options as SlantsOptions, SLANTS_OPTIONS);
   const plan = forecasterPlan(reader);
   const forecast = openRun(runOptions(reader), (run) => forecasting(plan, run));
-  return { push: (row) => forecast(row)[0] };
+  const model: RowForecaster<T> = { push: (row) => forecast(row)[0] };
+  FORECASTERS.set(model, forecast.forecaster);
+  return model;
 }

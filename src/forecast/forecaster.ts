@@ -2,16 +2,18 @@
 // guard (guard/). Each target's members learn it, their blend forecasts (blend/), and a scorer writes the record
 // (scoring/). The operators differ only in their plan (plan.ts), which says who the members are.
 import { requireKnownRanges } from '../slants/basis/spline-options.js';
-import type { Observation } from './blend/member.js';
+import type { Asking, Observation } from './blend/member.js';
 import { Position } from '../feed/calendar/position.js';
 import { History, type SavedHistory } from '../feed/guard/history.js';
 import type { HistoryView } from '../feed/guard/history-view.js';
+import { LIMITS } from '../limits.js';
 import { clamp } from '../numbers.js';
 import type { Forecast, Row } from '../records.js';
 import { Lagger, type SavedLagger, type Window } from '../feed/rows/lagger.js';
 import { Attachments } from '../state/attachments.js';
+import { needsDates, stepsWithin, ticksIn } from './horizon.js';
 import { Guest, type Host, type SavedGuest } from './members/guest.js';
-import type { Seasonal } from './members/seasonal.js';
+import type { SeriesMember } from './members/series.js';
 import { type ForecasterPlan, membersOf } from './plan.js';
 import { type SavedSplineModel, SplineModel } from './splines/spline-model.js';
 import { type SavedTarget, Target } from './target.js';
@@ -21,30 +23,27 @@ export interface SavedForecaster {
   history: SavedHistory;
   models: SavedSplineModel[];
   targets: SavedTarget[];
+  answering?: ForecasterPlan['answering'];
 }
 
 export class Forecaster {
   readonly lagger: Lagger;
   readonly history: History;
   private readonly models: SplineModel[];
-  private readonly targets: Target[] = [];
+  readonly targets: Target[] = [];
 
   constructor(
-    private readonly plan: ForecasterPlan,
+    readonly plan: ForecasterPlan,
     saved?: SavedForecaster,
-    private readonly key?: string,
+    readonly key?: string,
   ) {
     this.lagger = new Lagger(plan.lagger, saved?.lagger, key);
     const { layout } = this.lagger;
-    this.history = new History(
-      plan.spline.history + layout.reach,
-      plan.spline.guard,
-      saved?.history,
-      plan.seasons?.known,
-    );
-    const seasonal = (): Seasonal => this.targets[0].seasonal as Seasonal;
-    this.models = plan.models.map((model, i) => new SplineModel(model, layout, seasonal, saved?.models[i]));
+    this.history = new History(plan.spline.history + layout.reach, plan.spline.guard, saved?.history, plan.own?.known);
+    const own = (target: number): SeriesMember | undefined => this.targets[target].own;
+    this.models = plan.models.map((model, i) => new SplineModel(model, layout, own, saved?.models[i]));
     for (const target of saved?.targets ?? []) this.addTarget(target);
+    if (this.history.count > 0) for (const target of this.targets) target.own?.catchUp(this.latest(1, null));
   }
 
   /** The users' members. */
@@ -68,13 +67,38 @@ export class Forecaster {
     if (history.followsRecord(layout.reach) && targets.some((target) => target.overreacted(past))) history.passOver();
 
     const position = plan.plain ? new Position(past.count) : window.position;
-    const row = { window, past, history, position, calendar: lagger.calendar, known, source, trouble: 0 };
+    const horizon = typeof plan.horizon === 'number' ? plan.horizon : this.ticksOf(plan.horizon, window);
+    const shown = typeof plan.horizon === 'number' ? horizon : stepsWithin(horizon, window.position);
+    const row = { window, past, history, position, horizon, shown, known, source, trouble: 0, question: null };
     for (const target of targets) {
       target.meet(row);
       row.trouble = Math.max(row.trouble, target.blend.trouble);
     }
     for (const target of targets) target.blend.learn(row);
     return targets.map((target) => target.finish(row));
+  }
+
+  /** The latest row, to forecast so many steps from again. */
+  latest(horizon: number, question: Asking | null): Observation {
+    const { plan, history, lagger } = this;
+    const past = history.past(lagger.layout);
+    const position = plan.plain ? new Position(past.count) : lagger.calendar.latest;
+    return { past, history, position, horizon, known: [], source: null, trouble: 0, question };
+  }
+
+  /** The ticks in a horizon that is a duration. Until two rows have shown the step, one. */
+  private ticksOf(duration: string, { position, index }: Window): number {
+    const { plan, lagger } = this;
+    const ticks = ticksIn(duration, position);
+    if (Number.isNaN(ticks) && position.timeAt(1) !== undefined) throw needsDates(plan.lagger.operator, duration);
+    const limit = plan.plain ? LIMITS.splineHorizon : LIMITS.horizon;
+    if (ticks > limit)
+      lagger.warnings.add(
+        'long-horizon',
+        index,
+        `a horizon of ${duration} is ${ticks} rows, so only ${limit} are forecast`,
+      );
+    return Math.min(ticks, limit) || 1;
   }
 
   private addTarget(saved?: SavedTarget): void {
@@ -123,6 +147,7 @@ export class Forecaster {
       history: this.history.save(),
       models: this.models.map((model) => model.save()),
       targets: this.targets.map((target) => target.save()),
+      answering: this.plan.answering,
     };
   }
 }

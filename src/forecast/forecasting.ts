@@ -5,8 +5,10 @@ import type { Host } from './members/guest.js';
 import type { ForecasterPlan } from './plan.js';
 import { onMismatch, relearned } from './relearn.js';
 
+type Forecasting = ((row: Row) => Forecast[]) & { forecaster: Forecaster };
+
 /** Takes a run's forecaster from its state, and gives the function from a row to a record for each target. */
-export function forecasting(plan: ForecasterPlan, run: Run, host?: Host): (row: Row) => Forecast[] {
+export function forecasting(plan: ForecasterPlan, run: Run, host?: Host): Forecasting {
   const forecaster = run.lease.acquire(
     plan.lagger.operator,
     plan.settings,
@@ -15,9 +17,10 @@ export function forecasting(plan: ForecasterPlan, run: Run, host?: Host): (row: 
       saved ? relearned(plan, saved, was) : new Forecaster(plan),
     ),
   );
-  return (row) => {
+  const forecast = (row: Row): Forecast[] => {
     const records = forecaster.push(row, host);
     forecaster.lagger.warnings.deliver(run.onWarning);
     return plan.lagger.window.target === 'all' && !forecaster.lagger.started ? [] : records;
   };
+  return Object.assign(forecast, { forecaster });
 }

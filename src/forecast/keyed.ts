@@ -52,6 +52,14 @@ export class KeyedForecaster {
     this.fitted = [...this.models].some(([, { model }]) => model.lagger.fitted);
   }
 
+  get keys(): string[] {
+    return [...this.models.keys()];
+  }
+
+  modelOf(key: string): Forecaster | undefined {
+    return this.models.get(key)?.model;
+  }
+
   push(row: Row, policy: KeyPolicy): Forecast {
     const given = policy.keyOf(row);
     const model = this.modelFor(isKey(given) ? String(given) : '', policy);

@@ -6,17 +6,18 @@ import type { BlendPlan } from './blend/blend.js';
 import type { MemberPlan } from './blend/member.js';
 import { LIMITS } from '../limits.js';
 import { statsSettings } from '../slants/moments/weights.js';
-import type { OptionReader } from '../options.js';
+import { type OptionReader, requireWithin } from '../options.js';
 import { type LaggerPlan, laggerPlan, leastLayout } from '../feed/rows/lagger.js';
 import { type WindowSettings, windowSettings } from '../feed/rows/window-options.js';
 import { scoreSettings } from './scoring/score-options.js';
 import type { ScorerPlan } from './scoring/scorer.js';
-import type { SeasonsOptions } from '../series/seasons.js';
+import type { ForecasterOptions } from '../series/series-forecaster.js';
 import { channelSettings, solverSettings } from '../slants/solver/solver-options.js';
+import { type Horizon, horizonOf, needsDates } from './horizon.js';
 import { guestMember } from './members/guest.js';
 import { lastValueMember } from './members/last-value.js';
-import { seasonalMember } from './members/seasonal.js';
-import { knownOf, periodsOf, type SlantsOptions } from './slants-options.js';
+import { seriesMember } from './members/series.js';
+import { knownOf, limitOf, periodsOf, type SlantsOptions } from './slants-options.js';
 import { splineModelPlans } from './splines/memories.js';
 import type { SplineModel, SplineModelPlan } from './splines/spline-model.js';
 
@@ -36,7 +37,8 @@ export interface ForecasterPlan {
   lagger: LaggerPlan;
   spline: SplineSettings;
   models: SplineModelPlan[];
-  seasons: SeasonsOptions | null;
+  own: ForecasterOptions | null;
+  horizon: Horizon;
   guests: readonly string[];
   /** The furthest step at which the last value is weighed against the other members. */
   lastValueReach: number;
@@ -48,6 +50,8 @@ export interface ForecasterPlan {
   relearn: boolean;
   /** The options that a saved state must agree with. */
   settings: object;
+  /** The options that may change from run to run, but that a saved model needs to answer a question. */
+  answering: Pick<SlantsOptions, 'time' | 'timeZone' | 'percentiles' | 'min' | 'max'>;
 }
 
 const PAPER = { knots: 'fixed', guard: false, penalty: 'plain', refitEvery: 1 } as const;
@@ -55,7 +59,7 @@ const PAPER = { knots: 'fixed', guard: false, penalty: 'plain', refitEvery: 1 } 
 /** A target's members. Until they have been scored, the first that speaks has all the weight. */
 export function membersOf(plan: ForecasterPlan, models: readonly SplineModel[]): MemberPlan[] {
   return [
-    ...(plan.seasons ? [seasonalMember(plan.seasons)] : []),
+    ...(plan.own ? [seriesMember(plan.own)] : []),
     ...models.flatMap((model) => model.members),
     lastValueMember(plan.lastValueReach),
     ...plan.guests.map(guestMember),
@@ -70,7 +74,7 @@ function refuseLagZero(reader: OptionReader<SlantsOptions>, window: WindowSettin
     window.interactions.flat().map(({ lag }) => lag),
   ];
   if (!lists.some((list) => list.includes(0))) return;
-  if (horizon > 1)
+  if (horizon !== 1)
     reader.refuse('horizon', '1 when an input is at lag 0; if its future is known, name it in known', horizon);
   if (several) reader.refuse('lags', '1 or more when several series are forecast', lags);
 }
@@ -87,7 +91,10 @@ export function forecasterPlan(reader: OptionReader<SlantsOptions>, variant: Var
   const read = windowSettings(reader, variant.targets);
   const targets = Array.isArray(read.target) ? read.target : [];
   const window = splined || targets.length === 0 ? read : { ...read, inputs: targets };
-  const horizon = reader.whole('horizon', 1, LIMITS.horizon) ?? 1;
+  const horizon = horizonOf(reader) ?? 1;
+  if (typeof horizon === 'string' && given.time === undefined) throw needsDates(operator, horizon);
+  const rows = typeof horizon === 'number' ? horizon : 1;
+  if (plain) requireWithin(operator, 'horizon', rows, LIMITS.splineHorizon, 'lower horizon');
   const spline = splineSettings(reader, defaults);
   const stats = statsSettings(reader);
   const solver = solverSettings(reader, defaults);
@@ -101,31 +108,40 @@ export function forecasterPlan(reader: OptionReader<SlantsOptions>, variant: Var
   if (method === 'paper' && extras)
     reader.refuse(extras[0], "left out with method 'paper', which is one chain", extras[1]);
 
-  const blueprint = { window, grid: { splines: spline.splines, degree: spline.degree }, horizon };
+  const blueprint = { window, grid: { splines: spline.splines, degree: spline.degree } };
+  const furthest = Math.min(rows, LIMITS.splineHorizon);
   const lagger = laggerPlan(reader, window, {
     keyField: variant.keyField,
-    known: { names: known, horizon },
-    admit: (layout) => (splined ? requireModelWithinLimits(operator, layout, blueprint.grid, horizon) : undefined),
+    known,
+    admit: (layout) => (splined ? requireModelWithinLimits(operator, layout, blueprint.grid, furthest) : undefined),
   });
   if (window.inputs && window.target !== 'only') requireKnownRanges(operator, spline, leastLayout(window).series);
 
-  const anchors = lineup === 'paper' ? AnchorSteps.all(horizon) : AnchorSteps.few(horizon);
+  const anchorsTo = lineup === 'paper' ? AnchorSteps.all : AnchorSteps.few;
   const oneMemory = plain || given.forgetting !== undefined || stats.stepSize !== undefined;
-  const chain = { blueprint, spline, stats, solver, tuning: lineup === 'select' ? null : tuning, anchors };
+  const chain = { blueprint, spline, stats, solver, tuning: lineup === 'select' ? null : tuning, anchorsTo };
   return {
     lagger,
     spline,
     models: splined
       ? splineModelPlans(chain, plain ? 'plain' : oneMemory ? 'one' : 'all', !plain && !variant.targets)
       : [],
-    seasons: lineup === 'auto' || lineup === 'seasons' ? { horizon, periods, known } : null,
+    own: lineup === 'auto' || lineup === 'seasons' ? { periods, known, level: score.level, min: score.min } : null,
+    horizon,
     guests,
     lastValueReach: lineup === 'auto' ? 1 : 0,
-    target: { anchors, plain, settings: score },
+    target: { anchorsTo, plain, settings: score, limit: limitOf(reader) },
     plain,
     forgetting: stats.forgetting,
     periods,
     relearn: reader.oneOf('relearn', [true, false]) ?? false,
+    answering: {
+      time: given.time,
+      timeZone: given.timeZone,
+      percentiles: given.percentiles,
+      min: given.min,
+      max: given.max,
+    },
     settings: {
       method,
       ...window,

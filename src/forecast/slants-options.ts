@@ -11,15 +11,18 @@ import {
   SOLVER_OPTIONS,
   type SolverOptions,
 } from '../slants/solver/solver-options.js';
+import type { Horizon } from './horizon.js';
+import type { Limit } from './questions/crossing.js';
 
 /** What every forecaster takes, whoever its members are. */
 export interface ForecastOptions<T = unknown>
   extends
     Pick<WindowOptions<T>, 'target' | 'time' | 'timeZone' | 'state' | 'onWarning'>,
     Pick<SplineOptions<T>, 'guard' | 'history'>,
-    ScoreOptions {
-  /** How many rows ahead to forecast. Default 1. */
-  horizon?: number;
+    ScoreOptions,
+    Limit {
+  /** How far ahead to forecast: a number of rows, or a duration such as `'30d'`. Default 1. */
+  horizon?: Horizon;
   /** Whether a `state` that was saved with other options is rebuilt from the rows that it keeps, and not refused. */
   relearn?: boolean;
 }
@@ -37,7 +40,7 @@ export interface SlantsOptions<T = unknown>
   method?: 'auto' | 'paper';
 }
 
-const SHARED_OPTIONS = ['horizon', 'relearn', ...SCORE_OPTIONS] as const;
+const SHARED_OPTIONS = ['horizon', 'above', 'below', 'relearn', ...SCORE_OPTIONS] as const;
 export const FORECAST_OPTIONS = [
   'target',
   'time',
@@ -86,4 +89,12 @@ export function knownOf(reader: OptionReader<SeasonalOptions>, targets: readonly
   if (taken !== undefined) reader.refuse('known', 'a list of fields that are neither the target nor the time', taken);
   requireWithin(reader.operator, 'the number of known inputs', known.length, LIMITS.known, 'name fewer');
   return known;
+}
+
+/** The limits whose crossing is to be foreseen, if there are any. */
+export function limitOf(reader: OptionReader<Limit>): Limit | undefined {
+  const below = reader.number('below', 'a finite number', () => true);
+  const rule = below === undefined ? 'a finite number' : `a finite number over below (${below})`;
+  const above = reader.number('above', rule, (value) => value > (below ?? -Infinity));
+  return above === undefined && below === undefined ? undefined : { above, below };
 }

@@ -1,20 +1,17 @@
 import { Blend, type BlendPlan, type SavedBlend } from './blend/blend.js';
 import type { Observation } from './blend/member.js';
-import { DAY_MS } from '../feed/time/zone.js';
 import type { HistoryView } from '../feed/guard/history-view.js';
 import { isSame } from '../numbers.js';
 import type { Forecast, Model, Season } from '../records.js';
 import type { ModelFacts } from './scoring/provenance.js';
 import { type SavedScorer, type ScoredRow, Scorer, type ScorerPlan } from './scoring/scorer.js';
-import type { Seasons } from '../series/seasons.js';
-import { Seasonal } from './members/seasonal.js';
+import { rhythmsOf } from '../series/rhythm.js';
+import { SeriesMember } from './members/series.js';
 
 /** An error of this many robust standard deviations may be the forecast's own doing. */
 const OVERREACTION = 8;
 /** Errors from the warm-up that are kept, so that there are intervals until the model has errors of its own. */
 const WARM_UP_ERRORS = 10;
-/** The most periods that the size of the errors is taken to go with. */
-const MOST_RHYTHMS = 3;
 const NO_MODEL: Model = { intercept: 0, lambda: 0, tau: null, terms: [] };
 const NO_SEASONS: readonly Season[] = [];
 
@@ -33,8 +30,8 @@ function withSeasons({ intercept, lambda, tau, terms }: Model, found: readonly S
 export class Target {
   readonly blend: Blend;
   readonly scorer: Scorer;
-  readonly seasonal: Seasonal | undefined;
-  private readonly seasons: Seasons | undefined;
+  /** The forecaster of its own past, if it has one. */
+  readonly own: SeriesMember | undefined;
   /** Whether a member has had a sparse fit yet. */
   private warm: boolean;
   /** The most seasons that it has had at once. */
@@ -49,13 +46,15 @@ export class Target {
     saved?: SavedTarget,
   ) {
     this.blend = new Blend(plan, facts, saved?.blend);
-    this.seasonal = this.blend.members.find((member) => member instanceof Seasonal);
-    const seasons = this.seasonal?.seasons;
-    this.seasons = seasons;
-    this.scorer = new Scorer(plan, { shapeOf: (period) => seasons?.shapeOf(period) ?? [], ...facts }, saved?.scorer);
+    const own = (this.own = this.blend.members.find((member) => member instanceof SeriesMember));
+    this.scorer = new Scorer(
+      plan,
+      { shapeOf: (period) => own?.forecaster.shapeOf(period) ?? [], ...facts },
+      saved?.scorer,
+    );
     this.mostSeasons = saved?.mostSeasons ?? 0;
     this.warm = saved?.warm ?? false;
-    if (seasons) this.shown.model = withSeasons(NO_MODEL, NO_SEASONS);
+    if (own) this.shown.model = withSeasons(NO_MODEL, NO_SEASONS);
   }
 
   /** Whether the latest row's forecast went far out and the target didn't follow. */
@@ -71,48 +70,45 @@ export class Target {
 
   /** Settles what was forecast for a row, and scores the members on it. No member has learned it yet. */
   meet(row: Observation & ScoredRow): void {
-    const { blend, scorer, seasons } = this;
+    const { blend, scorer, own } = this;
     const { tick } = row.position;
     if (row.past.layout.instant) scorer.expect(blend.forecast(row), row);
-    if (seasons && seasons.found.length > 0 && Math.abs(tick - scorer.expectedTick) > 0)
-      scorer.shift(seasons.usualAt(tick) - seasons.usualAt(scorer.expectedTick), row.past);
+    if (own && Math.abs(tick - scorer.expectedTick) > 0)
+      scorer.shift(own.changeBetween(scorer.expectedTick, tick), row.past);
     blend.score(row);
   }
 
   /** The record of a row that the members have learned. */
   finish(row: Observation & ScoredRow): Forecast {
     const { blend, scorer } = this;
-    const found = this.seasons?.found ?? NO_SEASONS;
+    const found = this.own?.found ?? NO_SEASONS;
     if (found.length > this.mostSeasons) blend.forgetLosses();
     if (found.length > 0 && this.mostSeasons === 0) scorer.intervals.supersede();
     this.mostSeasons = Math.max(this.mostSeasons, found.length);
-    const outlook = row.past.layout.instant ? null : blend.forecast(row);
-    const fit = blend.leadingModel(row, outlook);
+    const outlooks = blend.outlooksOf(row);
+    const fit = blend.leadingModel(row, outlooks);
+    scorer.intervals.keepAt(blend.anchors);
     if (!this.plan.plain) this.followRhythms(found, row.position.millis);
     const warmedUp = fit !== undefined && !this.warm;
     this.warm ||= warmedUp;
     // With no season, the warm-up's forecasts were little more than the last value, and their errors say nothing.
     const afresh = warmedUp && found.length === 0;
     if (afresh) blend.forgetLosses();
+    const outlook = row.past.layout.instant ? null : blend.forecast(row, outlooks);
     return scorer.finish(row, outlook, this.modelOf(fit ?? NO_MODEL, found), afresh ? WARM_UP_ERRORS : Infinity);
   }
 
   private modelOf(fit: Model, found: readonly Season[]): Model {
-    if (!this.seasons) return fit;
+    if (!this.own) return fit;
     if (fit !== this.shown.fit || found !== this.shown.found)
       this.shown = { fit, found, model: withSeasons(fit, found) };
     return this.shown.model;
   }
 
-  /** The size of the errors may go with any season, and with the time of day even where the value doesn't. */
   private followRhythms(found: readonly Season[], millis: number): void {
     if (found === this.rhythms.found && isSame(millis, this.rhythms.millis)) return;
     this.rhythms = { found, millis };
-    const candidates = [...found.map(({ period }) => period), DAY_MS / millis].filter((period) => period >= 2);
-    const periods: number[] = [];
-    for (const period of candidates.sort((a, b) => a - b))
-      if (period >= 2 * (periods.at(-1) ?? 0)) periods.push(period);
-    this.scorer.intervals.follow(periods.slice(0, MOST_RHYTHMS));
+    this.scorer.intervals.follow(rhythmsOf(found, millis));
   }
 
   save(): SavedTarget {

@@ -6,6 +6,12 @@ const MAGIC = new TextEncoder().encode('RXSLANTS');
 const [VERSION_AT, LENGTH_AT, TEXT_LENGTH_AT, HEADER_CHECKSUM_AT, HEADER] = [8, 12, 16, 20, 24];
 const CHECKSUM = 4;
 
+const ARRAYS: Record<string, new (buffer: ArrayBuffer) => object> = {
+  f64: Float64Array,
+  f32: Float32Array,
+  i32: Int32Array,
+};
+
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   for (let bit = 0; bit < 8; bit++) byte = byte & 1 ? 0xedb88320 ^ (byte >>> 1) : byte >>> 1;
   return byte;
@@ -31,7 +37,7 @@ function isLongList(value: unknown): value is number[] {
   return fractions >= LONG_LIST;
 }
 
-/** A tree of JSON values, with any doubles, and with `Float64Array` and `Int32Array` leaves, as bytes. */
+/** A tree of JSON values, with any doubles, and with `Float64Array`, `Float32Array` and `Int32Array` leaves, as bytes. */
 export function encode(tree: unknown): Uint8Array {
   const arrays: Uint8Array[] = [];
   let arrayBytes = 0;
@@ -39,10 +45,11 @@ export function encode(tree: unknown): Uint8Array {
     if (typeof value === 'number')
       return Object.is(value, -0) ? { $: '-0' } : Number.isFinite(value) ? value : { $: `${value}` };
     const array = isLongList(value) ? Float64Array.from(value) : value;
-    if (!(array instanceof Float64Array || array instanceof Int32Array)) return value;
+    if (!ArrayBuffer.isView(array)) return value;
+    const type = Object.keys(ARRAYS).find((name) => array instanceof ARRAYS[name]);
     arrays.push(new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
     arrayBytes += array.byteLength;
-    const kind = array !== value ? 'list' : array instanceof Float64Array ? 'f64' : 'i32';
+    const kind = array !== value ? 'list' : type;
     return { $: kind, at: arrayBytes - array.byteLength, bytes: array.byteLength };
   });
   const text = new TextEncoder().encode(json);
@@ -97,7 +104,7 @@ export function decode(bytes: Uint8Array): { version: number; tree: unknown } {
     if (value.at === undefined) return Number(value.$);
     const { buffer } = new Uint8Array(bytes.subarray(arraysAt + value.at, arraysAt + value.at + value.bytes));
     if (value.$ === 'list') return Array.from(new Float64Array(buffer));
-    return value.$ === 'f64' ? new Float64Array(buffer) : new Int32Array(buffer);
+    return new ARRAYS[value.$](buffer);
   });
   return { version: view.getUint32(VERSION_AT, true), tree };
 }

@@ -1,6 +1,7 @@
 // The one place where a state of version n becomes one of version n + 1, for files and for the Kafka state topic.
 // A step works on plain data and imports none of the model, so it stays right however the model changes.
 import { partsOfVersion2 } from './migrations/version-2.js';
+import { partsOfVersion3 } from './migrations/version-3.js';
 import type { StoredPart } from './part.js';
 
 /** A record of the state topic, as JSON. */
@@ -17,6 +18,7 @@ interface Migration {
 const MIGRATIONS: readonly Migration[] = [
   // Version 1 had no flags that shape rows. What else its head lacks stays unknown until the next commit.
   { parts: partsOfVersion2, head: (head) => ({ ...head, flags: {} }) },
+  { parts: partsOfVersion3, head: (head) => head },
 ];
 
 /** What this release writes. */

@@ -1,4 +1,4 @@
-/** What can be saved: as JSON values, any doubles, and `Float64Array` and `Int32Array` leaves. */
+/** What can be saved: as JSON values, any doubles, and typed arrays of 64-bit, 32-bit or whole numbers. */
 export interface Saveable<Saved = unknown> {
   save(): Saved;
 }

@@ -119,6 +119,17 @@ export class Calendar {
     return new Position(seen.tick, this.timetable, seen.slot, seen.even, this.closures);
   }
 
+  /** The position of the latest row. What is asked of it leaves nothing behind in the calendar. */
+  get latest(): Position {
+    const { tick, plan, slot, even } = this.seen;
+    return new Position(tick, plan ? new Timetable(plan, this.zone) : undefined, slot, even, this.closures);
+  }
+
+  /** The last readable time, as it came. */
+  get latestTime(): string | number | undefined {
+    return this.seen.lastText ?? undefined;
+  }
+
   /** The position of an earlier row, by its tick: for replaying kept rows. */
   positionAt(tick: number): Position {
     const { seen } = this;

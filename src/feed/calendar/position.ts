@@ -33,6 +33,15 @@ export class Position implements CalendarHints {
     return this.even && this.timetable?.plan.step.kind === 'business days';
   }
 
+  /** The mean time from one row to the next in milliseconds, however uneven the rows are. NaN if they have no dates. */
+  get stepLength(): number {
+    return (this.timetable?.millis ?? NaN) * (this.businessDays ? 7 / 5 : 1);
+  }
+
+  get hasClosures(): boolean {
+    return this.closures.length > 0;
+  }
+
   tickAt(step: number): number {
     const { timetable, slot, tick } = this;
     return timetable && this.even ? tick + timetable.tickOf(this.slotAt(step)) - timetable.tickOf(slot) : tick + step;

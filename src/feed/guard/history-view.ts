@@ -93,6 +93,14 @@ export class HistoryView {
     return value < low || value > high ? Math.max(low - value, value - high) / (high - low) || Infinity : 0;
   }
 
+  /** Whether a value lies inside the fence, or near enough that it may well be real. */
+  isPlausible(series: number, value: number): boolean {
+    const low = this.low(series);
+    const high = this.high(series);
+    const room = PLAUSIBLE * Math.max(1, SETTLED_ROWS / this.count) * (high - low);
+    return value >= low - room && value <= high + room;
+  }
+
   /** Whether the latest value is wild, yet may well be real. */
   isDoubtful(series: number): boolean {
     const excess = this.excess(series);

@@ -1,15 +1,11 @@
 import { show, SlantsError } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
 import { field, type Fields } from './fields.js';
-
-export interface KnownPlan {
-  names: readonly string[];
-  horizon: number;
-}
 
 const isValue = (value: unknown): boolean => typeof value === 'number' || value === null || value === undefined;
 
 /** Each known input's values from the row at `index` on, with NaN where none is given. */
-export function readKnown({ names, horizon }: KnownPlan, fields: Fields, operator: string, index: number): number[][] {
+export function readKnown(names: readonly string[], fields: Fields, operator: string, index: number): number[][] {
   return names.map((name) => {
     const given = field(fields, name);
     const list = Array.isArray(given) || ArrayBuffer.isView(given) ? Array.from(given as unknown[]) : [given];
@@ -20,6 +16,6 @@ export function readKnown({ names, horizon }: KnownPlan, fields: Fields, operato
         `${operator}: row ${index}: known input ${show(name)} must be ${rule}, got ${show(given)}`,
       );
     }
-    return list.slice(0, horizon + 1).map((value) => (Number.isFinite(value) ? (value as number) : NaN));
+    return list.slice(0, LIMITS.horizon + 1).map((value) => (Number.isFinite(value) ? (value as number) : NaN));
   });
 }

@@ -5,7 +5,7 @@ import { originOf } from '../../origin.js';
 import type { Row } from '../../records.js';
 import { isTimeZone, TIME_ZONE_RULE } from '../time/zone.js';
 import { field, type Fields, locate } from './fields.js';
-import { type KnownPlan, readKnown } from './known.js';
+import { readKnown } from './known.js';
 import { Layout } from './layout.js';
 import { RowReader, timeOf } from './row-reader.js';
 import { type SavedTape, Tape } from './tape.js';
@@ -31,7 +31,8 @@ export interface LaggerPlan {
   window: WindowSettings;
   time: string | undefined;
   timeZone: string | undefined;
-  known?: KnownPlan;
+  /** The names of the inputs whose future is known. */
+  known?: readonly string[];
   /** The field that holds the key, which is no series. */
   keyField?: string;
   /** Throws if a model with these series would be too large. */
@@ -122,14 +123,14 @@ export class Lagger {
   pushMissing(row: Row): Window {
     this.values.fill(NaN);
     const fields = typeof row === 'object' && row !== null ? (row as Fields) : undefined;
-    return this.advance(row, fields, this.plan.known?.names.map(() => []) ?? NO_KNOWN);
+    return this.advance(row, fields, this.plan.known?.map(() => []) ?? NO_KNOWN);
   }
 
   /** Takes over the calendar of a lagger that had other options, to be given its kept rows from `index` on. */
   carryOn(saved: SavedLagger, index: number): void {
     this.calendar = this.calendarOf(saved);
     this.rows = index;
-    const named = [...namedSeries(this.plan.window), ...(this.plan.known?.names ?? [])];
+    const named = [...namedSeries(this.plan.window), ...(this.plan.known ?? [])];
     this.unproven = named.some((name) => !saved.series.includes(name));
   }
 
@@ -141,21 +142,21 @@ export class Lagger {
     return this.window(
       undefined,
       this.calendar.positionAt(tick),
-      known?.names.map((name) => [values[name] ?? NaN]) ?? NO_KNOWN,
+      known?.map((name) => [values[name] ?? NaN]) ?? NO_KNOWN,
       undefined,
     );
   }
 
   private knownIn(row: NonNullable<Row>): Window['known'] {
     const { plan, rows } = this;
-    if (!plan.known?.names.length || typeof row !== 'object') return NO_KNOWN;
-    if (!this.fitted) this.reader.requireFields(row as Fields, plan.known.names, rows);
+    if (!plan.known?.length || typeof row !== 'object') return NO_KNOWN;
+    if (!this.fitted) this.reader.requireFields(row as Fields, plan.known, rows);
     return readKnown(plan.known, row as Fields, plan.operator, rows);
   }
 
   /** A known input's present value is a series like any other. */
   private withPresentValues(row: NonNullable<Row>, known: Window['known']): Fields {
-    const present = this.plan.known?.names.map((name, i) => [name, known[i][0] ?? null]) ?? [];
+    const present = this.plan.known?.map((name, i) => [name, known[i][0] ?? null]) ?? [];
     const fields: Record<string, unknown> = { ...(row as Fields), ...Object.fromEntries(present) };
     if (Object.getPrototypeOf(row) === Object.prototype) return fields;
     // A copy lacks what a row inherits, such as the getters of its class.

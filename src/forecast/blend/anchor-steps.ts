@@ -1,12 +1,9 @@
-/**
- * The steps of a horizon at which a blend's members are fitted and scored, on every row. A step between two borrows from
- * the further one. Within itself, the seasonal member uses fewer (seasons/trial-anchors.ts).
- */
+/** The steps at which a blend's members are fitted and scored. A step between two borrows from the further one. */
 export class AnchorSteps {
   /** For each step, the number of the anchor at or after it. */
   readonly serving: number[] = [0];
 
-  /** `steps` rise from 1 to the horizon. */
+  /** `steps` rise from 1. */
   constructor(readonly steps: readonly number[]) {
     steps.forEach((step, anchor) => {
       while (this.serving.length <= step) this.serving.push(anchor);

@@ -4,12 +4,12 @@ import type { AnchorSteps } from './anchor-steps.js';
 import { Contest, type SavedContest } from './contest.js';
 import type { Member, MemberPlan, Observation, Outlook, Seat } from './member.js';
 import { Mix, type Recipe } from './mix.js';
-import { type SavedWorth, Worth } from './worth.js';
+import { Gain, type SavedGain } from './gain.js';
 
-/** A member's say is the running mean of its weight. This is the latest row's share in that. */
-const SAY_STEP = 0.01;
-/** Far ahead, a member with less say than this is asked on only one row in this many, which is enough to judge it. */
-const [LEAST_SAY, SAMPLE] = [0.002, 5];
+/** The share of the latest row in the running mean of a member's weight. */
+const WEIGHT_STEP = 0.01;
+/** Far ahead, a member with this many times the favourite's loss is asked on one row in so many, which is enough to judge it. */
+const [HOPELESS, SAMPLE] = [1.6, 5];
 /** The lead is reconsidered after this many rows. */
 const LEAD_ROWS = 16;
 /** A later member's model is the one shown only if its loss is under this share of an earlier one's. */
@@ -17,15 +17,18 @@ const LEAD = 0.9;
 
 export interface BlendPlan {
   members: readonly MemberPlan[];
-  anchors: AnchorSteps;
+  /** The anchors up to a step. */
+  anchorsTo(step: number): AnchorSteps;
   /** Whether the members' forecasts are left as they are: not bounded, and not corrected for the latest error. */
   plain: boolean;
 }
 
 export interface SavedBlend {
   members: unknown[];
-  says?: number[][];
-  worths?: SavedWorth[];
+  weights?: number[][];
+  gains?: SavedGain[];
+  /** The furthest anchor. */
+  reach: number;
   contests: SavedContest[];
   leader: number;
   seen?: number[];
@@ -34,15 +37,12 @@ export interface SavedBlend {
 /** One target's members, and the mix of their forecasts at each step. */
 export class Blend {
   readonly members: Member[];
-  /** By member and anchor. */
-  private readonly says: number[][];
-  private readonly families: { members: number[]; worth: Worth }[];
+  /** By member and anchor: the running mean of its weight. */
+  private readonly weights: number[][];
+  private readonly families: { members: number[]; gain: Gain }[];
   /** By anchor. */
-  private readonly contests: Contest[];
-  private readonly recipe: Recipe;
-  /** By member, and the number of the favourite or -1. */
-  private readonly reaches: number[];
-  private readonly favourite: number;
+  private contests: Contest[] = [];
+  private recipe: Recipe;
   /** The member whose model is shown. */
   private leader: number;
   /** The least and the largest value, for when the guard is off and there is no fence. */
@@ -53,36 +53,52 @@ export class Blend {
 
   constructor(
     private readonly plan: BlendPlan,
-    private readonly target: Omit<Seat, 'say'>,
+    private readonly target: Omit<Seat, 'weights'>,
     saved?: SavedBlend,
   ) {
-    const { members, anchors } = plan;
-    this.says = saved?.says ?? members.map(() => anchors.steps.map(() => 1 / members.length));
+    const { members } = plan;
+    this.weights = saved?.weights ?? members.map(() => []);
     this.families = [...new Set(members.flatMap(({ family }) => family ?? []))].map((family, i) => ({
       members: [...members.keys()].filter((member) => members[member].family === family),
-      worth: Object.assign(new Worth(), saved?.worths?.[i]),
+      gain: Object.assign(new Gain(), saved?.gains?.[i]),
     }));
     this.members = members.map(({ make }, i) => {
-      const worth = this.families.find((family) => family.members.includes(i))?.worth;
+      const gain = this.families.find((family) => family.members.includes(i))?.gain;
       return make(
-        { series: target.series, target: target.target, say: this.says[i], worth },
+        { series: target.series, target: target.target, weights: this.weights[i], gain },
         saved?.members[i] as never,
       );
     });
-    this.reaches = members.map(({ reach = Infinity }) => reach);
-    this.favourite = members.findIndex((member) => member.favourite);
-    this.contests = anchors.steps.map(
-      (step, anchor) => new Contest(members.length, step, this.favourite, saved?.contests[anchor]),
-    );
     this.recipe = {
       names: members.map(({ name }) => name),
-      anchors,
-      insisting: members.findIndex(({ insists }) => insists),
+      anchors: plan.anchorsTo(saved?.reach ?? 1),
+      favourite: members.findIndex(({ favourite }) => favourite),
+      overriding: members.findIndex(({ overrides }) => overrides),
     };
+    this.layOut(saved?.contests);
     this.leader = saved?.leader ?? 0;
     this.seen = saved?.seen ?? [Infinity, -Infinity];
     this.forecasts = members.map(() => NaN);
     this.eligible = members.map(() => NaN);
+  }
+
+  /** The steps at which the members are weighed. Beyond the last, the favourite has all the weight. */
+  get anchors(): AnchorSteps {
+    return this.recipe.anchors;
+  }
+
+  /** Gives each anchor a contest: the one that it had, if any. */
+  private layOut(saved?: SavedContest[]): void {
+    const { anchors, favourite } = this.recipe;
+    const count = this.members.length;
+    this.contests = anchors.steps.map((step, anchor) => {
+      const kept = this.contests[anchor];
+      return kept?.step === step ? kept : new Contest(count, step, favourite, saved?.[anchor]);
+    });
+    for (const weights of this.weights) {
+      while (weights.length < anchors.steps.length) weights.push(weights.at(-1) ?? 1 / count);
+      weights.length = anchors.steps.length;
+    }
   }
 
   /** How many times their long-run size the recent squared errors are, one step ahead. */
@@ -100,7 +116,7 @@ export class Blend {
     const range = past.high(series) < Infinity ? past.high(series) - past.low(series) : seen[1] - seen[0];
     const unit = saturate(range) || Math.abs(actual);
     const { usualError } = contests[0];
-    for (const { worth } of this.families) worth.score(actual, usualError);
+    for (const { gain } of this.families) gain.score(actual, usualError);
     const jumped = history.jumped.length > 0 && history.jumped.includes(series);
     for (let anchor = 0; anchor < contests.length; anchor++) {
       if (jumped) contests[anchor].restart();
@@ -114,83 +130,89 @@ export class Blend {
   }
 
   learn(row: Observation): void {
-    for (const member of this.members) member.learn(row);
-  }
-
-  /** Mixes the members' forecasts, and keeps them to be scored. Null if there are none. */
-  forecast(row: Observation): Mix | null {
-    const { plain, anchors } = this.plan;
-    const { past, position } = row;
-    const { series } = this.target;
-    const mix = new Mix(
-      this.recipe,
-      this.outlooksOf(row),
-      past.layout.series[series],
-      plain ? -Infinity : past.low(series),
-      plain ? Infinity : past.high(series),
-    );
-    for (let anchor = 0, step = 1; anchor < anchors.steps.length; anchor++) {
-      const furthest = anchors.steps[anchor];
-      const contest = this.contests[anchor];
-      const weights = this.weigh(mix, anchor, past.count);
-      const blended = mix.mean(weights, furthest, this.forecasts);
-      if (Number.isNaN(blended)) return null;
-      const correction = plain ? 0 : contest.correction;
-      contest.enter(position.tickAt(past.layout.instant ? 0 : furthest), this.forecasts, blended);
-      if (anchor === 0)
-        for (const { members, worth } of this.families) worth.enter(members, weights, this.forecasts, blended);
-      mix.weights[anchor] = weights;
-      mix.corrections[anchor] = correction;
-      for (; step <= furthest; step++) {
-        const mean = step < furthest ? mix.mean(weights, step) : blended;
-        mix.values[step - 1] = saturate((Number.isNaN(mean) ? blended : mean) + correction);
-      }
+    const { members, recipe, plan } = this;
+    let reach = recipe.favourite < 0 ? row.horizon : 1;
+    for (const member of members) {
+      member.learn(row);
+      reach = Math.max(reach, Math.min(member.reach, row.horizon));
     }
-    return mix;
+    if (reach === recipe.anchors.horizon) return;
+    this.recipe = { ...recipe, anchors: plan.anchorsTo(reach) };
+    this.layOut();
   }
 
-  private outlooksOf(row: Observation): (Outlook | null)[] {
+  outlooksOf(row: Observation): (Outlook | null)[] {
     const { members } = this;
     const outlooks = new Array<Outlook | null>(members.length);
     for (let i = 0; i < members.length; i++) outlooks[i] = members[i].forecast(row);
     return outlooks;
   }
 
+  /** Mixes the members' forecasts and, unless the row is a question, keeps them to be scored. Null if there are none. */
+  forecast(row: Observation, outlooks = this.outlooksOf(row)): Mix | null {
+    const { plain } = this.plan;
+    const { anchors, favourite } = this.recipe;
+    const { past, horizon } = row;
+    const { series } = this.target;
+    const [low, high] = plain ? [-Infinity, Infinity] : [past.low(series), past.high(series)];
+    const mix = new Mix(this.recipe, outlooks, past.layout.series[series], low, high);
+    let step = 1;
+    for (let anchor = 0; anchor < anchors.steps.length; anchor++) {
+      const furthest = anchors.steps[anchor];
+      const weights = this.weigh(mix, anchor, past.count);
+      const blended = mix.mean(weights, furthest, this.forecasts);
+      if (Number.isNaN(blended)) return null;
+      const correction = plain ? 0 : this.contests[anchor].correction;
+      if (!row.question) this.enter(row, anchor, weights, blended);
+      mix.weights[anchor] = weights;
+      mix.corrections[anchor] = correction;
+      for (; step <= furthest; step++) {
+        const mean = step < furthest ? mix.mean(weights, step) : blended;
+        mix.values.push(saturate((Number.isNaN(mean) ? blended : mean) + correction));
+      }
+    }
+    for (; step <= horizon; step++) mix.values.push(outlooks[favourite]?.valueAt(step) ?? mix.values[step - 2]);
+    return mix;
+  }
+
+  private enter({ past, position }: Observation, anchor: number, weights: readonly number[], blended: number): void {
+    const { forecasts } = this;
+    const contest = this.contests[anchor];
+    contest.enter(position.tickAt(past.layout.instant ? 0 : contest.step), forecasts, blended);
+    if (anchor === 0) for (const { members, gain } of this.families) gain.enter(members, weights, forecasts, blended);
+    for (let i = 0; i < weights.length; i++)
+      this.weights[i][anchor] += WEIGHT_STEP * (weights[i] - this.weights[i][anchor]);
+  }
+
   /** Collects the forecasts at an anchor, and gives their weights. */
   private weigh(mix: Mix, anchor: number, serial: number): number[] {
-    const { forecasts, eligible, says, reaches } = this;
-    const step = this.plan.anchors.steps[anchor];
-    const led = this.favourite >= 0 && mix.outlooks[this.favourite] !== null;
-    const sampled = led && anchor > 0 && (serial + anchor) % SAMPLE !== 0;
-    // Until the favourite speaks, those in reserve stand in for it.
-    const reserves = this.favourite >= 0 && !led;
+    const { forecasts, eligible, members } = this;
+    const { favourite } = this.recipe;
+    const { step, standings } = this.contests[anchor];
+    const sampled = favourite >= 0 && anchor > 0 && (serial + anchor) % SAMPLE !== 0;
+    const hopeless = sampled ? HOPELESS * standings.ratioOf(favourite) : Infinity;
     let any = false;
     for (let i = 0; i < forecasts.length; i++) {
       const outlook = mix.outlooks[i];
-      const asked =
-        outlook !== null && !(sampled && says[i][anchor] < LEAST_SAY && i !== this.favourite && i !== mix.insistent);
+      const asked = outlook !== null && !(standings.ratioOf(i) > hopeless && i !== mix.overriding);
       const value = asked ? outlook.valueAt(step) : NaN;
       forecasts[i] = value - value === 0 ? mix.held(i, value, step) : NaN;
       // A forecast that is out of bounds is scored, but has no weight.
-      const counts = forecasts[i] === value && (step <= reaches[i] || reserves);
+      const counts = forecasts[i] === value && (i === favourite || step <= members[i].reach);
       eligible[i] = counts ? value : NaN;
       any ||= counts;
     }
-    for (let i = 0; !any && i < forecasts.length; i++) {
-      if (reaches[i] < Infinity) eligible[i] = forecasts[i];
-    }
-    const weights = this.contests[anchor].standings.weigh(eligible);
-    for (let i = 0; i < weights.length; i++) says[i][anchor] += SAY_STEP * (weights[i] - says[i][anchor]);
-    if (mix.insistent < 0) return weights;
-    const insistence = mix.outlooks[mix.insistent]?.insistence ?? 0;
-    for (let i = 0; i < weights.length; i++) weights[i] *= 1 - insistence;
-    weights[mix.insistent] += insistence;
+    for (let i = 0; !any && i < forecasts.length; i++) if (this.plan.members[i].reserve) eligible[i] = forecasts[i];
+    const weights = standings.weigh(eligible);
+    if (mix.overriding < 0) return weights;
+    const override = mix.outlooks[mix.overriding]?.override ?? 0;
+    for (let i = 0; i < weights.length; i++) weights[i] *= 1 - override;
+    weights[mix.overriding] += override;
     return weights;
   }
 
   /** The model of the best member that has one. An earlier one is preferred, and the lead changes only for a clear reason. */
-  leadingModel(row: Observation, mix: Mix | null): Model | undefined {
-    const outlooks = mix?.outlooks ?? this.outlooksOf(row);
+  leadingModel(row: Observation, outlooks: readonly (Outlook | null)[]): Model | undefined {
     const { standings } = this.contests[0];
     let { leader } = this;
     if (row.past.count % LEAD_ROWS !== 0 && outlooks[leader]?.shows) return outlooks[leader]?.model;
@@ -205,9 +227,9 @@ export class Blend {
   }
 
   save(): SavedBlend {
-    const { says, leader, seen } = this;
+    const { weights, leader, seen } = this;
     const members = this.members.map((member) => member.save());
-    const worths = this.families.map(({ worth }) => worth);
-    return { members, says, worths, contests: this.contests.map((contest) => contest.save()), leader, seen };
+    const [gains, reach] = [this.families.map(({ gain }) => gain), this.anchors.horizon];
+    return { members, weights, gains, reach, contests: this.contests.map((contest) => contest.save()), leader, seen };
   }
 }

@@ -28,7 +28,7 @@ export class Contest {
 
   constructor(
     private readonly members: number,
-    step: number,
+    readonly step: number,
     favourite: number,
     saved?: SavedContest,
   ) {

@@ -1,24 +1,25 @@
 import { clamp, saturate } from '../../numbers.js';
 import type { Explanation } from '../../records.js';
 import type { AnchorSteps } from './anchor-steps.js';
-import { type Outlook, type Reason, slopeOf } from './member.js';
+import { type Distribution, type Outlook, type Reason, slopeOf } from './member.js';
 
 /** What all of one blend's mixes have in common. */
 export interface Recipe {
   names: readonly string[];
   anchors: AnchorSteps;
-  /** The number of the member that may insist, or -1. */
-  insisting: number;
+  /** The numbers of the favourite, and of the member that may override the weights; -1 for none. */
+  favourite: number;
+  overriding: number;
 }
 
 /** The weighted sum of some outlooks. */
 export class Mix implements Outlook {
   /** By anchor: the members' weights, and what is added for the latest error. */
-  readonly weights: (readonly number[])[];
-  readonly corrections: number[];
-  readonly values: number[];
-  /** The number of the member that insists now, or -1. */
-  readonly insistent: number;
+  readonly weights: (readonly number[])[] = [];
+  readonly corrections: number[] = [];
+  readonly values: number[] = [];
+  /** The number of the member that overrides the weights now, or -1. */
+  readonly overriding: number;
 
   constructor(
     private readonly recipe: Recipe,
@@ -28,16 +29,24 @@ export class Mix implements Outlook {
     private readonly low: number,
     private readonly high: number,
   ) {
-    this.weights = new Array<number[]>(recipe.anchors.steps.length);
-    this.corrections = new Array<number>(recipe.anchors.steps.length);
-    this.values = new Array<number>(recipe.anchors.horizon);
-    this.insistent = recipe.insisting >= 0 && outlooks[recipe.insisting]?.insistence ? recipe.insisting : -1;
+    this.overriding = recipe.overriding >= 0 && outlooks[recipe.overriding]?.override ? recipe.overriding : -1;
   }
 
-  /** A member's forecast, held within the trusted range and as much again on either side for each step, unless it may insist. */
+  get distribution(): Distribution | undefined {
+    return this.recipe.favourite < 0 ? undefined : this.outlooks[this.recipe.favourite]?.distribution;
+  }
+
+  shareAt(step: number): number {
+    const { anchors, favourite } = this.recipe;
+    return step > anchors.horizon ? 1 : this.weights[anchors.serving[step]][favourite];
+  }
+
+  /** A member's forecast, held within the trusted range and as much again on either side for each step. Two members know better. */
   held(member: number, value: number, step: number): number {
     const room = step * (this.high - this.low);
-    return member === this.recipe.insisting ? value : clamp(value, this.low - room, this.high + room);
+    return member === this.recipe.overriding || member === this.recipe.favourite
+      ? value
+      : clamp(value, this.low - room, this.high + room);
   }
 
   /** The members' weighted mean at a step, over those that have a forecast of it. */
@@ -74,11 +83,12 @@ export class Mix implements Outlook {
   }
 
   explain(step: number): Reason {
-    const { names, anchors } = this.recipe;
+    const { names, anchors, favourite } = this.recipe;
     const anchor = anchors.serving[step];
-    const correction = this.corrections[anchor];
+    const correction = this.corrections[anchor] ?? 0;
+    const weights = this.weights[anchor] ?? names.map((_, i) => Number(i === favourite));
     const spoken = names
-      .map((name, i) => ({ name, weight: this.weights[anchor][i], value: this.forecastOf(i, step), i }))
+      .map((name, i) => ({ name, weight: weights[i], value: this.forecastOf(i, step), i }))
       .filter(({ value }) => Number.isFinite(value));
     const total = spoken.reduce((sum, { weight }) => sum + weight, 0);
     const members: Explanation['members'] = [];

@@ -17,11 +17,13 @@ export interface SavedGuest {
   stores: StoredPart[][];
   /** With an input at lag 0: the forecast that waits for the next row. */
   waiting: FrozenOutlook | null;
+  /** Its latest forecasts, to answer questions with. */
+  values?: number[];
 }
 
 /** What a user's member said. A record of one of our own operators brings its reasons with it. */
 class GuestOutlook implements Outlook {
-  private readonly values: number[];
+  readonly values: number[];
   private readonly reasoned: Outlook | null;
   readonly model: Model | undefined;
 
@@ -62,6 +64,7 @@ class GuestOutlook implements Outlook {
 export class Guest implements Member {
   /** The states of our own operators within it, in the order that they are subscribed to. */
   stores: Store[] = [];
+  readonly reach = Infinity;
   private latest: Outlook | null;
   private instant: boolean;
 
@@ -71,8 +74,9 @@ export class Guest implements Member {
     saved?: SavedGuest,
   ) {
     if (saved) this.adopt(saved);
-    this.latest = thawed(saved?.waiting);
-    this.instant = this.latest !== null;
+    const next = saved?.values?.map((value) => ({ value }));
+    this.latest = next ? new GuestOutlook({ next }, '', name) : thawed(saved?.waiting);
+    this.instant = !next && this.latest !== null;
   }
 
   /** Takes over what the operators within it had learned. */
@@ -94,7 +98,9 @@ export class Guest implements Member {
   }
 
   save(): SavedGuest {
-    return { stores: this.stores.map((store) => store.save()), waiting: this.instant ? frozen(this.latest) : null };
+    const { latest, instant } = this;
+    const values = !instant && latest instanceof GuestOutlook ? latest.values : undefined;
+    return { stores: this.stores.map((store) => store.save()), waiting: instant ? frozen(latest) : null, values };
   }
 }
 

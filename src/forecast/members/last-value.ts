@@ -11,14 +11,14 @@ const MEAN_STEP = 0.002;
 
 interface SavedLastValue {
   value: number;
-  insistence: number;
+  override: number;
   mean: number;
 }
 
 class LastOutlook implements Outlook {
   constructor(
     private readonly value: number,
-    readonly insistence: number,
+    readonly override: number,
     private readonly mean: number,
     private readonly input: string,
   ) {}
@@ -46,16 +46,17 @@ function persistence(past: HistoryView, series: number): number {
 
 /**
  * The simplest member, and the only one that sees a wild reading at once. A crisis starts just as a glitch does, so
- * until the next rows tell them apart it insists on the reading as far as the series' habits suggest.
+ * until the next rows tell them apart it goes by the reading as far as the series' habits suggest.
  */
 class LastValue implements Member {
   private readonly state: SavedLastValue;
 
   constructor(
     private readonly series: number,
+    readonly reach: number,
     saved?: SavedLastValue,
   ) {
-    this.state = saved ?? { value: NaN, insistence: 0, mean: NaN };
+    this.state = saved ?? { value: NaN, override: 0, mean: NaN };
   }
 
   learn({ past, history }: Observation): void {
@@ -66,7 +67,7 @@ class LastValue implements Member {
     const { run, falseAlarms } = history.fences[series];
     const belief = excess === 0 ? 0 : run > 1 ? 1 : excess <= CREDIBLE ? persistence(past, series) : 0;
     // Each stray that came to nothing makes the next less credible.
-    state.insistence = belief / (1 + Math.floor(falseAlarms));
+    state.override = belief / (1 + Math.floor(falseAlarms));
     if (excess === 0 || belief > 0 || Number.isNaN(state.value)) state.value = value;
     const step = Math.max(MEAN_STEP, 1 / past.count);
     const mean = Number.isNaN(state.mean) ? value : between(state.mean, state.value, step);
@@ -74,8 +75,8 @@ class LastValue implements Member {
   }
 
   forecast({ past }: Observation): Outlook | null {
-    const { value, insistence, mean } = this.state;
-    return Number.isNaN(value) ? null : new LastOutlook(value, insistence, mean, past.layout.series[this.series]);
+    const { value, override, mean } = this.state;
+    return Number.isNaN(value) ? null : new LastOutlook(value, override, mean, past.layout.series[this.series]);
   }
 
   save(): SavedLastValue {
@@ -87,8 +88,8 @@ class LastValue implements Member {
 export function lastValueMember(reach: number): MemberPlan {
   return {
     name: 'last value',
-    reach,
-    insists: true,
-    make: ({ series }, saved?: SavedLastValue) => new LastValue(series, saved),
+    reserve: true,
+    overrides: true,
+    make: ({ series }, saved?: SavedLastValue) => new LastValue(series, reach, saved),
   };
 }

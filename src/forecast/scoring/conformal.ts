@@ -1,6 +1,6 @@
 import { between, clamp, saturate } from '../../numbers.js';
 import { ErrorWindow } from './error-window.js';
-import type { ScoreSettings } from './score-options.js';
+import type { Coverage } from './score-options.js';
 
 /** Errors kept: enough to expect this many misses among them, within these bounds. */
 const MISSES_KEPT = 20;
@@ -43,17 +43,17 @@ export class Conformal {
   private succession: number;
 
   constructor(
-    private readonly settings: Pick<ScoreSettings, 'level' | 'percentiles'>,
+    private readonly coverage: Coverage,
     private readonly step: number,
     saved?: SavedConformal,
   ) {
-    this.missRate = 1 - settings.level;
+    this.missRate = 1 - coverage.level;
     this.alpha = saved?.alpha ?? this.missRate;
     this.succession = saved?.succession ?? 0;
     this.seen = saved?.seen ?? 0;
     const capacity = clamp(Math.round(MISSES_KEPT / this.missRate), FEWEST_KEPT, MOST_KEPT);
     this.sizes = new ErrorWindow(capacity, 'size');
-    this.signed = settings.percentiles && new ErrorWindow(capacity, 'value');
+    this.signed = coverage.percentiles && new ErrorWindow(capacity, 'value');
     if (saved) this.reset(saved.errors);
   }
 
@@ -74,27 +74,24 @@ export class Conformal {
     return (size / SCALE_SIGMAS) * (1 + 4 / count + 64 / (count * count));
   }
 
-  /** How far each percentile lies from the forecast. Those that the interval is to hold lie within its `radius`. */
-  offsets(radius: number): readonly number[] {
-    const { percentiles, level } = this.settings;
-    const { signed } = this;
-    if (!percentiles || !signed) return NONE;
+  /** The radius at its own level, or at another as if the errors were normal. */
+  radiusAt({ level, score }: Coverage): number {
+    return level === this.coverage.level ? this.radius : (this.radius * score) / this.coverage.score;
+  }
+
+  /** How far each percentile lies from the forecast. */
+  offsets(radius: number, { percentiles }: Coverage): readonly number[] {
+    if (!percentiles) return NONE;
     if (Number.isNaN(radius)) return percentiles.map(() => 0);
+    const signed = this.signed ?? new ErrorWindow(this.sizes.count, 'value');
+    if (signed !== this.signed) signed.reset(this.sizes.recent());
     const quantile = (share: number): number => {
       const place = clamp(share * (signed.count + 1), 1, signed.count);
       return between(signed.ranked(Math.floor(place)), signed.ranked(Math.ceil(place)), place % 1);
     };
     // The errors of far steps overlap, so most of their median is chance.
     const shift = quantile(0.5) * (1 - 1 / this.step);
-    return percentiles.map((percentile) => {
-      const offset = saturate(quantile(percentile / 100) - shift);
-      const outside = Math.abs(percentile - 50) >= 50 * level;
-      return outside
-        ? percentile < 50
-          ? Math.min(offset, -radius)
-          : Math.max(offset, radius)
-        : clamp(offset, -radius, radius);
-    });
+    return percentiles.map((percentile) => saturate(quantile(percentile / 100) - shift));
   }
 
   /** Takes an error, and the radius that had been issued with its forecast. */

@@ -1,16 +1,17 @@
+import type { Position } from '../../feed/calendar/position.js';
+import { saturate } from '../../numbers.js';
+import { Rhythm, type SavedRhythm } from '../../series/rhythm.js';
 import type { AnchorSteps } from '../blend/anchor-steps.js';
 import { Waiting } from '../blend/waiting.js';
-import type { Position } from '../../feed/calendar/position.js';
-import { between, clamp, saturate } from '../../numbers.js';
-import type { Step } from '../../records.js';
 import { Conformal, type SavedConformal } from './conformal.js';
-import { Rhythm, type SavedRhythm } from './rhythm.js';
-import type { ScoreSettings } from './score-options.js';
+import type { Coverage } from './score-options.js';
+import type { PastErrors } from './spread.js';
 
 // What waits for a later step's row: the forecast, its rhythm's factor, and the radius before that factor.
 const [VALUE, FACTOR, RADIUS, WIDTH] = [0, 1, 2, 3];
 
 export interface SavedIntervals {
+  step?: number;
   errors: SavedConformal;
   rhythm: SavedRhythm;
   waiting?: Float64Array;
@@ -24,30 +25,37 @@ interface Anchor {
   waiting: Waiting;
 }
 
-/** The bounds on all that is forecast. */
-export type Limits = readonly [min: number, max: number];
-
-/** Gives forecasts their intervals and percentiles, from the errors at each anchor step and time of day. */
+/** The errors of the forecasts at each anchor step, which give an interval to any forecast that has none of its own. */
 export class Intervals {
-  private readonly anchors: Anchor[];
+  private anchors: Anchor[];
+  private periods: readonly number[] = [];
 
   /** `alike`: whether far steps' errors are treated as those of step 1 are. */
   constructor(
-    settings: ScoreSettings,
-    { steps }: AnchorSteps,
+    private readonly coverage: Coverage,
     saved?: SavedIntervals[],
     private readonly alike = false,
   ) {
-    this.anchors = steps.map((step, i) => ({
-      step,
-      errors: new Conformal(settings, alike ? 1 : step, saved?.[i].errors),
-      rhythm: Object.assign(new Rhythm(), saved?.[i].rhythm),
-      waiting: new Waiting(step, WIDTH, saved?.[i].waiting),
-    }));
+    this.anchors = saved?.map((anchor) => this.anchorAt(anchor.step ?? 1, anchor)) ?? [this.anchorAt(1)];
+  }
+
+  private anchorAt(step: number, saved?: SavedIntervals): Anchor {
+    const rhythm = Object.assign(new Rhythm(), saved?.rhythm);
+    if (!saved) rhythm.follow(this.periods);
+    const errors = new Conformal(this.coverage, this.alike ? 1 : step, saved?.errors);
+    return { step, errors, rhythm, waiting: new Waiting(step, WIDTH, saved?.waiting) };
+  }
+
+  /** Keeps errors at these steps from now on. */
+  keepAt({ steps, horizon }: AnchorSteps): void {
+    const { anchors } = this;
+    if (anchors[anchors.length - 1].step === horizon) return;
+    this.anchors = steps.map((step, i) => (anchors[i]?.step === step ? anchors[i] : this.anchorAt(step)));
   }
 
   /** The periods with which the size of the errors may go, shortest first. */
   follow(periods: readonly number[]): void {
+    this.periods = periods;
     for (const { rhythm } of this.anchors) rhythm.follow(periods);
   }
 
@@ -75,29 +83,37 @@ export class Intervals {
     }
   }
 
-  /** The steps of a record. `clock` counts their ticks, and `calendar` gives their times, if they have any. */
-  issue(values: readonly number[], clock: Position, calendar: Position | null, limits: Limits): Step[] {
-    const { anchors } = this;
-    const { errors, rhythm } = anchors[0];
-    let near: Spread = { step: 1, radius: errors.radius, offsets: errors.offsets(errors.radius) };
-    const steps = [stepOf(near, rhythm.factorAt(clock.tickAt(1)), values[0], calendar?.timeAt(1), limits)];
-    for (let anchor = 1; anchor < anchors.length; anchor++) {
-      const { step: furthest, errors, rhythm, waiting } = anchors[anchor];
-      const far = spreadOf(errors, furthest, this.alike ? null : near);
-      for (let step = near.step + 1; step <= furthest; step++) {
-        const tick = clock.tickAt(step);
-        const factor = rhythm.factorAt(tick);
-        const spread = step === furthest ? far : spreadBetween(near, far, step);
-        steps.push(stepOf(spread, factor, values[step - 1], calendar?.timeAt(step), limits));
-        if (step < furthest) continue;
-        const at = waiting.put(tick);
-        waiting.data[at + VALUE] = values[step - 1];
-        waiting.data[at + FACTOR] = factor;
-        waiting.data[at + RADIUS] = errors.radius;
-      }
-      near = far;
+  /** Keeps the forecasts of the further anchors until their rows come. */
+  enter(values: readonly number[], clock: Position): void {
+    for (let i = 1; i < this.anchors.length; i++) {
+      const { step, errors, rhythm, waiting } = this.anchors[i];
+      const tick = clock.tickAt(step);
+      const at = waiting.put(tick);
+      waiting.data[at + VALUE] = values[step - 1];
+      waiting.data[at + FACTOR] = rhythm.factorAt(tick);
+      waiting.data[at + RADIUS] = errors.radius;
     }
-    return steps;
+  }
+
+  /** What the errors say at each anchor. Until one has its own, they are taken to grow as a random walk's do. */
+  summarise(coverage: Coverage): PastErrors[] {
+    const all: PastErrors[] = [];
+    for (const { step, errors, rhythm } of this.anchors) {
+      const near = all.length > 0 ? all[all.length - 1] : null;
+      const radius = errors.radiusAt(coverage);
+      if (!Number.isNaN(radius) || !near || this.alike)
+        all.push({ step, rhythm, radius, offsets: errors.offsets(radius, coverage) });
+      else {
+        const growth = Math.sqrt(step / near.step);
+        all.push({
+          step,
+          rhythm,
+          radius: growth * near.radius,
+          offsets: near.offsets.map((offset) => growth * offset),
+        });
+      }
+    }
+    return all;
   }
 
   /** Has the errors so far, and those of the forecasts that wait, give way to those of a better forecaster. */
@@ -114,7 +130,8 @@ export class Intervals {
   }
 
   save(): SavedIntervals[] {
-    return this.anchors.map(({ errors, rhythm, waiting }) => ({
+    return this.anchors.map(({ step, errors, rhythm, waiting }) => ({
+      step,
       errors: errors.save(),
       rhythm,
       waiting: waiting.data,
@@ -126,46 +143,4 @@ function add({ errors, rhythm }: Anchor, tick: number, error: number, factor: nu
   if (Number.isNaN(error)) return;
   errors.add(saturate(error / factor), radius);
   rhythm.add(tick, Math.abs(saturate(error)));
-}
-
-export function within(value: number, limits: Limits): number {
-  return clamp(saturate(value), limits[0], limits[1]);
-}
-
-/** How far from a forecast its interval and its percentiles lie, at one step. */
-interface Spread {
-  step: number;
-  radius: number;
-  offsets: readonly number[];
-}
-
-/** Until a step has errors of its own, they are taken to grow from the nearer step's as a random walk's do. */
-function spreadOf(errors: Conformal, step: number, near: Spread | null): Spread {
-  const { radius } = errors;
-  if (!Number.isNaN(radius) || !near || Number.isNaN(near.radius))
-    return { step, radius, offsets: errors.offsets(radius) };
-  const growth = Math.sqrt(step / near.step);
-  return { step, radius: growth * near.radius, offsets: near.offsets.map((offset) => growth * offset) };
-}
-
-function spreadBetween(near: Spread, far: Spread, step: number): Spread {
-  const share = (step - near.step) / (far.step - near.step);
-  const offsets =
-    far.offsets.length > 0 ? far.offsets.map((offset, i) => between(near.offsets[i], offset, share)) : far.offsets;
-  return { step, radius: near.radius + share * (far.radius - near.radius), offsets };
-}
-
-function stepOf(
-  { step, radius, offsets }: Spread,
-  factor: number,
-  value: number,
-  time: Step['time'],
-  limits: Limits,
-): Step {
-  const bounded = !Number.isNaN(radius);
-  const lower = bounded ? within(value - factor * radius, limits) : null;
-  const upper = bounded ? within(value + factor * radius, limits) : null;
-  const made: Step = time === undefined ? { step, value, lower, upper } : { step, value, lower, upper, time };
-  if (offsets.length > 0) made.percentiles = offsets.map((offset) => within(value + factor * offset, limits));
-  return made;
 }

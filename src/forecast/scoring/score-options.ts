@@ -1,4 +1,5 @@
 import { LIMITS } from '../../limits.js';
+import { normalScore } from '../../normal.js';
 import { type OptionReader, requireWithin } from '../../options.js';
 
 export interface ScoreOptions {
@@ -20,6 +21,17 @@ export interface ScoreSettings extends Required<Pick<ScoreOptions, 'level' | 'an
   percentiles: readonly number[] | null;
   /** Null if it was not given. */
   min: number | null;
+}
+
+/** An interval's level and any percentiles, with the normal score of its upper end and of each of them. */
+export interface Coverage extends Pick<ScoreSettings, 'level' | 'percentiles'> {
+  score: number;
+  scores: readonly number[] | null;
+}
+
+export function coverageOf({ level, percentiles }: Pick<ScoreSettings, 'level' | 'percentiles'>): Coverage {
+  const scores = percentiles?.map((percentile) => normalScore(percentile / 100)) ?? null;
+  return { level, percentiles, score: normalScore((1 + level) / 2), scores };
 }
 
 export function scoreSettings(reader: OptionReader<ScoreOptions>): ScoreSettings {

@@ -1,23 +1,26 @@
 // The last stage, where every chain and every blend ends. A scorer holds each forecast until its row comes, has it
 // scored (surprise.ts), gives the next ones their intervals (intervals.ts), and has the record written (record.ts).
-import type { AnchorSteps } from '../blend/anchor-steps.js';
 import type { Outlook } from '../blend/member.js';
 import { AdjustedOutlook, frozen, type FrozenOutlook, thawed } from '../blend/outlooks.js';
 import type { Position } from '../../feed/calendar/position.js';
 import type { HistoryView } from '../../feed/guard/history-view.js';
 import { between, saturate } from '../../numbers.js';
-import type { Forecast, Model } from '../../records.js';
+import type { Forecast, Model, Step } from '../../records.js';
 import type { Window } from '../../feed/rows/lagger.js';
 import { Attachments, type SavedAttachments } from '../../state/attachments.js';
-import { Intervals, type Limits, type SavedIntervals, within } from './intervals.js';
+import { crossingOf, type Limit } from '../questions/crossing.js';
+import type { Prospect } from '../questions/errors-together.js';
+import { Intervals, type SavedIntervals } from './intervals.js';
 import { type ModelFacts, Provenance, setProvenance } from './provenance.js';
 import { Outcome, recordOf } from './record.js';
-import type { ScoreSettings } from './score-options.js';
+import { type Coverage, coverageOf, type ScoreSettings } from './score-options.js';
+import { type Limits, Spread, within } from './spread.js';
 import { type SavedSurprise, Surprise } from './surprise.js';
 
 export interface ScorerPlan {
   settings: ScoreSettings;
-  anchors: AnchorSteps;
+  /** What each record's `crossing` is of, if it has one. */
+  limit?: Limit;
   /** Whether it scores one chain: then there is no `min` unasked, and every step's errors are treated alike. */
   plain: boolean;
 }
@@ -28,7 +31,13 @@ export interface ScoredRow {
   past: HistoryView;
   /** Counts the ticks by which forecasts find their rows. */
   position: Position;
+  /** The steps that are forecast, and how many of them its record shows: fewer, if the feed closes meanwhile. */
+  horizon: number;
+  shown: number;
 }
+
+/** The share of an interval that a forecast's own distribution speaks for, and how far below and above it that reaches. */
+type OwnInterval = [share: number, below: number, above: number];
 
 export interface SavedScorer {
   mse: number;
@@ -38,6 +47,7 @@ export interface SavedScorer {
   serial: number;
   tick: number;
   echo: number;
+  own?: OwnInterval;
   surprise: SavedSurprise;
   intervals: SavedIntervals[];
   attachments: SavedAttachments;
@@ -57,19 +67,21 @@ export class Scorer {
   private serial = NaN;
   private tick = NaN;
   private echo = 0;
+  private own: OwnInterval = [0, 0, 0];
   private limits: Limits;
+  private readonly coverage: Coverage;
   /** Written over at each row: what became of its forecast, and the latest outlook's values within the limits. */
   private readonly outcome = new Outcome();
-  private readonly values: number[];
+  private readonly values: number[] = [];
 
   constructor(
     private readonly plan: ScorerPlan,
     private readonly facts: ModelFacts,
     saved?: SavedScorer,
   ) {
-    this.intervals = new Intervals(plan.settings, plan.anchors, saved?.intervals, plan.plain);
+    this.coverage = coverageOf(plan.settings);
+    this.intervals = new Intervals(this.coverage, saved?.intervals, plan.plain);
     this.attachments = new Attachments(saved?.attachments);
-    this.values = Array.from({ length: plan.anchors.horizon }, () => NaN);
     if (saved) this.restore(saved);
     this.limits = this.findLimits();
   }
@@ -86,7 +98,7 @@ export class Scorer {
 
   /** Takes a forecast of this very row, made from what came before it, where none was made a row earlier. */
   expect(outlook: Outlook | null, { past, position }: ScoredRow): void {
-    this.hold(this.bounded(outlook, 1, past), past.count, position.tick);
+    this.hold(this.bounded(outlook, 1, past), past.count, position.tick, outlook && this.spreadOf(outlook, position));
   }
 
   /** Moves the waiting forecast, for a row that came at another time than it was made for. */
@@ -117,15 +129,46 @@ export class Scorer {
       this.limits = this.findLimits();
     }
     if (errorsKept < Infinity) this.intervals.forgetAllBut(errorsKept);
-    const next = this.bounded(outlook, this.values.length, past);
-    this.hold(next, past.count + 1, position.tickAt(1));
+    const next = this.bounded(outlook, row.horizon, past);
+    const spread = outlook && this.spreadOf(outlook, position);
+    this.hold(next, past.count + 1, position.tickAt(1), spread);
     const calendar = window.time === undefined ? null : window.position;
-    const steps = next ? this.intervals.issue(this.values, position, calendar, this.limits) : [];
+    const { values, limits, plan } = this;
+    if (next) this.intervals.enter(values, position);
+    const steps = spread ? stepsOf(spread, values, row.shown, calendar, limits) : [];
     const record = recordOf(window, this.facts.key, outcome, steps, model);
+    if (plan.limit && spread)
+      record.crossing = crossingOf(
+        { values, steps: row.shown, spread, limits, clock: position },
+        plan.limit,
+        plan.settings.level,
+        calendar,
+      );
     return setProvenance(
       record,
       new Provenance(this.facts, this.attachments, past, window.position, predicted, next, factor),
     );
+  }
+
+  /** The steps of an outlook as a record would have them, and all that is known of their errors. It changes nothing. */
+  foresee(
+    outlook: Outlook,
+    steps: number,
+    clock: Position,
+    calendar: Position | null,
+    coverage: Coverage,
+  ): { next: Step[]; prospect: Prospect } {
+    const { limits } = this;
+    const values = Array.from({ length: steps }, (_, i) => within(outlook.valueAt(i + 1), limits));
+    const spread = this.spreadOf(outlook, clock, coverage);
+    return {
+      next: stepsOf(spread, values, steps, calendar, limits),
+      prospect: { values, steps, spread, limits, clock },
+    };
+  }
+
+  private spreadOf(outlook: Outlook, clock: Position, coverage = this.coverage): Spread {
+    return new Spread(outlook, this.intervals.summarise(coverage), clock, coverage);
   }
 
   private score({ past, position: { tick } }: ScoredRow, predicted: number, factor: number): void {
@@ -135,15 +178,16 @@ export class Scorer {
     const known = !Number.isNaN(actual - predicted);
     const error = known ? saturate(actual - predicted) : NaN;
     const score = known ? this.surprise.score(past, series, error, factor * intervals.scale, this.echo) : NaN;
-    const radius = factor * intervals.radius;
-    const bounded = !Number.isNaN(predicted + radius);
+    const [share, below, above] = this.own;
+    const rest = share < 1 ? (1 - share) * factor * intervals.radius : 0;
+    const bounded = !Number.isNaN(predicted + rest);
     const stray = past.isStray(series);
     if (known) this.mse = between(this.mse, saturate(error * error), 1 / ++this.scored);
     intervals.learn(tick, stray ? NaN : actual, predicted, factor);
     outcome.actual = actual;
     outcome.predicted = predicted;
-    outcome.lower = bounded ? within(predicted - radius, limits) : NaN;
-    outcome.upper = bounded ? within(predicted + radius, limits) : NaN;
+    outcome.lower = bounded ? within(predicted + Math.min(0, saturate(share * below - rest)), limits) : NaN;
+    outcome.upper = bounded ? within(predicted + Math.max(0, saturate(share * above + rest)), limits) : NaN;
     outcome.error = error;
     outcome.mse = this.scored > 0 ? this.mse : NaN;
     outcome.score = score;
@@ -151,7 +195,11 @@ export class Scorer {
   }
 
   /** Keeps the outlook that was last bounded. */
-  private hold(outlook: Outlook | null, serial: number, tick: number): void {
+  private hold(outlook: Outlook | null, serial: number, tick: number, spread: Spread | null): void {
+    const { own, coverage } = this;
+    own[0] = spread ? spread.shareAt(1) : 0;
+    own[1] = spread && own[0] > 0 ? spread.ownOffsetAt(1, -coverage.score) : 0;
+    own[2] = spread && own[0] > 0 ? spread.ownOffsetAt(1, coverage.score) : 0;
     this.value = outlook ? this.values[0] : NaN;
     this.pending = outlook;
     this.serial = serial;
@@ -180,12 +228,34 @@ export class Scorer {
   }
 
   save(): SavedScorer {
-    const { mse, scored, negative, pending, serial, tick, echo, surprise } = this;
+    const { mse, scored, negative, pending, serial, tick, echo, own, surprise } = this;
     const [intervals, attachments] = [this.intervals.save(), this.attachments.save()];
-    return { mse, scored, negative, pending: frozen(pending), serial, tick, echo, surprise, intervals, attachments };
+    return {
+      mse,
+      scored,
+      negative,
+      pending: frozen(pending),
+      serial,
+      tick,
+      echo,
+      own,
+      surprise,
+      intervals,
+      attachments,
+    };
   }
 
-  private restore({ mse, scored, negative, pending, serial, tick, echo, surprise }: SavedScorer): void {
+  private restore({
+    mse,
+    scored,
+    negative,
+    pending,
+    serial,
+    tick,
+    echo,
+    own = [0, 0, 0],
+    surprise,
+  }: SavedScorer): void {
     Object.assign(this, {
       mse,
       scored,
@@ -195,7 +265,21 @@ export class Scorer {
       serial,
       tick,
       echo,
+      own,
     });
     Object.assign(this.surprise, surprise);
   }
+}
+
+function stepsOf(
+  spread: Spread,
+  values: readonly number[],
+  count: number,
+  calendar: Position | null,
+  limits: Limits,
+): Step[] {
+  const steps: Step[] = [];
+  for (let step = 1; step <= count; step++)
+    steps.push(spread.stepOf(step, values[step - 1], calendar?.timeAt(step), limits));
+  return steps;
 }

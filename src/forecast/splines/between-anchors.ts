@@ -31,7 +31,7 @@ export class BetweenAnchors implements Outlook {
     return this.fits.slopeOn(lag);
   }
 
-  private shareAt(step: number, near: number, far: number): number {
+  private carriedAt(step: number, near: number, far: number): number {
     let share = (far - step) / (far - near);
     for (let rows = step - near; rows > 0; rows--) share *= this.persistence;
     return share;
@@ -45,7 +45,7 @@ export class BetweenAnchors implements Outlook {
     const near = steps[anchor - 1];
     if (anchor !== this.anchor) this.news = fits.valueAt(near) - fits.valueAt(near, anchor);
     this.anchor = anchor;
-    return fits.valueAt(step) + this.shareAt(step, near, steps[anchor]) * this.news;
+    return fits.valueAt(step) + this.carriedAt(step, near, steps[anchor]) * this.news;
   }
 
   explain(step: number): Reason {
@@ -55,7 +55,7 @@ export class BetweenAnchors implements Outlook {
     const whole = fits.explain(step);
     if (steps[anchor] === step) return whole;
     const near = steps[anchor - 1];
-    const share = this.shareAt(step, near, steps[anchor]);
+    const share = this.carriedAt(step, near, steps[anchor]);
     const [fresh, stale] = [fits.explain(near), fits.explain(near, anchor)];
     const carried = ({ terms }: Reason, factor: number): Reason['terms'] =>
       terms.map((term) => ({

@@ -1,7 +1,9 @@
 // Which spline models a forecaster has. No one memory suits all feeds.
-import { AnchorSteps } from '../blend/anchor-steps.js';
+import type { AnchorSteps } from '../blend/anchor-steps.js';
+import type { Blueprint } from '../../slants/basis/design.js';
 import type { Ridge } from '../../slants/solver/ridge.js';
 import type { ChannelSettings, SolverSettings } from '../../slants/solver/solver-options.js';
+import { LIMITS } from '../../limits.js';
 import { SPLINES } from './fit-outlook.js';
 import type { MemoryPlan } from './memory.js';
 import type { SplineModelPlan } from './spline-model.js';
@@ -32,7 +34,9 @@ const MEMORIES_KEPT = 4;
 const RIDGE_NAMES = { all: 'linear', own: 'own lags' };
 
 /** The options of one chain. */
-interface ChainPlan extends Omit<MemoryPlan, 'learners' | 'screened'> {
+interface ChainPlan extends Pick<MemoryPlan, 'spline' | 'stats'> {
+  blueprint: Omit<Blueprint, 'horizon'>;
+  anchorsTo(step: number): AnchorSteps;
   solver: SolverSettings;
   tuning: ChannelSettings | null;
 }
@@ -47,30 +51,39 @@ export function splineModelPlans(chain: ChainPlan, which: 'plain' | 'one' | 'all
   const given: Kind = { forgetting: stats.forgetting, ridges: plain ? [] : ['all', 'own'], tuned: true };
   const kinds: Kind[] =
     which === 'all' ? KINDS : [given, ...(single ? [{ ...given, learns: 'offsets' as const }] : [])];
-  return kinds.map(({ forgetting, ridges, tuned, learns: wanted, reach = Infinity }, i) => {
-    const anchors = new AnchorSteps(chain.anchors.steps.filter((step) => step <= reach));
+  return kinds.map(({ forgetting, ridges, tuned, learns: wanted, reach = LIMITS.splineHorizon }, i) => {
     const learns = (single && wanted) || 'values';
     const needed = Math.min(Math.round(MEMORIES_KEPT / (1 - forgetting)), i > 0 ? SLEEPERS_ROWS : Infinity);
     const history = Math.min(spline.history, Math.max(spline.warmup, needed));
     const names = [SPLINES, ...ridges.map((ridge) => RIDGE_NAMES[ridge])].map((name) =>
       learns === 'offsets' ? `${name} on seasons` : name,
     );
+    const plans: MemoryPlan[] = [];
+    const memoryTo = (horizon: number): MemoryPlan => {
+      const anchors = chain.anchorsTo(Math.min(horizon, reach));
+      return {
+        blueprint: { ...blueprint, horizon },
+        anchors,
+        spline: Object.assign({}, spline, { history }),
+        stats: { forgetting, stepSize: stats.stepSize },
+        // Far steps have too little to gain from tuning to pay for two more channels.
+        learners: anchors.steps.map((step) => ({
+          solver,
+          ridges,
+          step: step - 1,
+          tuning: tuned && (plain || step === 1) ? tuning : null,
+        })),
+        screened: single,
+      };
+    };
     return {
-      blueprint,
-      anchors,
+      memoryTo: (horizon) => (plans[horizon] ??= memoryTo(horizon)),
+      reach,
+      history,
+      warmup: spline.warmup,
       learns,
-      spline: Object.assign({}, spline, { history }),
-      stats: { forgetting, stepSize: stats.stepSize },
       names: stats.stepSize ? names : names.map((name) => `${name}, forgetting ${forgetting}`),
-      // Far steps have too little to gain from tuning to pay for two more channels.
-      learners: anchors.steps.map((step) => ({
-        solver,
-        ridges,
-        step: step - 1,
-        tuning: tuned && (plain || step === 1) ? tuning : null,
-      })),
       sleeps: i > 0,
-      screened: single,
       thrifty: !plain,
     };
   });

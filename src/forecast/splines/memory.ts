@@ -82,9 +82,10 @@ export class Memory {
     this.expander.resting = this.screen.resting;
   }
 
-  /** The forecasts of a target's lasso (`kind` 0) or of one of its ridge regressions, as of the expanded row. */
-  outlook(target: number, kind: number): Outlook | null {
-    const { expansion, learners } = this;
+  /** The forecasts of a target's lasso (`kind` 0) or of one of its ridge regressions, as of the latest row. */
+  outlook(target: number, kind: number, past: HistoryView): Outlook | null {
+    const { learners } = this;
+    const expansion = this.expansion ?? this.expander.latest(past);
     if (!expansion || target >= learners[0].fits.length) return null;
     const fits = ((this.fits[target] ??= [])[kind] ??= this.fitsOf(target, kind));
     const { anchors } = this.plan;

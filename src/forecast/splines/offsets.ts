@@ -5,14 +5,25 @@ import { Position } from '../../feed/calendar/position.js';
 import { History, type SavedHistory } from '../../feed/guard/history.js';
 import type { HistoryView } from '../../feed/guard/history-view.js';
 import { saturate } from '../../numbers.js';
-import type { Seasonal } from '../members/seasonal.js';
+import type { Model } from '../../records.js';
+import type { SeriesMember } from '../members/series.js';
 
-/** What the seasons expect, plus a forecast of the offset from that. */
+/** What the seasons or the calendar expect, plus a forecast of the offset from that. */
 export class OffsetOutlook implements Outlook {
   constructor(
     private readonly usual: Outlook,
     private readonly offset: Outlook,
+    /** Whether the offset's model is one of the target itself, and so may be shown. */
+    private readonly whole = false,
   ) {}
+
+  get shows(): boolean {
+    return this.whole && this.offset.shows === true;
+  }
+
+  get model(): Model | undefined {
+    return this.offset.model;
+  }
 
   valueAt(step: number): number {
     return this.usual.valueAt(step) + this.offset.valueAt(step);
@@ -51,7 +62,7 @@ export class Offsets {
   }
 
   /** Whether the series still has the same seasons. */
-  areFrom({ seasons: { found } }: Seasonal): boolean {
+  areFrom({ found }: SeriesMember): boolean {
     return found.length === this.periods.length && found.every(({ period }, i) => period === this.periods[i]);
   }
 
@@ -59,16 +70,16 @@ export class Offsets {
    * Takes a row, once however often it is asked. With the first come the rows before it, unless there are known inputs,
    * whose effects on those were not kept.
    */
-  take(row: Observation, seasonal: Seasonal): HistoryView {
+  take(row: Observation, own: SeriesMember): HistoryView {
     const { past } = row;
     if (this.latest && this.serial === past.count) return this.latest;
     if (this.history.count === 0) {
-      this.periods = seasonal.seasons.found.map(({ period }) => period);
-      for (let back = seasonal.hasKnown ? 0 : Math.min(past.length, this.keep) - 1; back > 0; back--)
-        this.push(past, back, seasonal.seasons.usualAt(past.tick(back)));
+      this.periods = own.found.map(({ period }) => period);
+      for (let back = own.hasKnown ? 0 : Math.min(past.length, this.keep) - 1; back > 0; back--)
+        this.push(past, back, own.usualAt(past.tick(back)));
     }
     this.serial = past.count;
-    return (this.latest = this.push(past, 0, seasonal.usualBefore(row)));
+    return (this.latest = this.push(past, 0, own.usualBefore(row)));
   }
 
   private push(past: HistoryView, back: number, usual: number): HistoryView {

@@ -1,7 +1,7 @@
 /** A model is tried for this many rows. After that, it falls asleep once it lowers the loss by less than this share. */
 const TRIAL_ROWS = 300;
-const LEAST_WORTH = 0.004;
-/** Waking costs a rebuild, so sleeps are measured in rebuilt rows. Each is thrice the last, unless it proved its worth. */
+const LEAST_GAIN = 0.004;
+/** Waking costs a rebuild, so sleeps are measured in rebuilt rows. Each is thrice the last, unless it proved useful. */
 const [SHORTEST, LONGEST] = [0.5, 32];
 const PROVEN_TRIALS = 3;
 /**
@@ -27,8 +27,8 @@ export class Sleep implements SavedSleep {
   alarmed = false;
 
   /** Takes a row while awake. */
-  begins(worth: number, trouble: number): boolean {
-    if (++this.rows < TRIAL_ROWS || worth >= LEAST_WORTH || trouble > ALARM.trouble) return false;
+  begins(gain: number, trouble: number): boolean {
+    if (++this.rows < TRIAL_ROWS || gain >= LEAST_GAIN || trouble > ALARM.trouble) return false;
     const proven = this.rows >= PROVEN_TRIALS * TRIAL_ROWS;
     this.length = proven ? SHORTEST : Math.min(Math.max(SHORTEST, 3 * this.length), LONGEST);
     this.rows = 0;

@@ -3,13 +3,14 @@
 import type { Member, MemberPlan, Observation, Outlook, Seat } from '../blend/member.js';
 import type { HistoryView } from '../../feed/guard/history-view.js';
 import type { Layout } from '../../feed/rows/layout.js';
-import type { Seasonal } from '../members/seasonal.js';
+import type { SeriesMember } from '../members/series.js';
 import { Memory, type MemoryPlan, type SavedMemory } from './memory.js';
 import { OffsetOutlook, Offsets, type SavedOffsets } from './offsets.js';
+import { Reach } from './reach.js';
 import { type SavedSleep, Sleep } from './sleep.js';
 
-/** Fits with less say than this are refitted this many times less often. */
-const WEAK = { say: 0.03, slowness: 4 };
+/** Fits with less weight than this are refitted this many times less often. */
+const WEAK = { weight: 0.03, slowness: 4 };
 /** A refit costs about the square of the terms, so a model with more than this many refits less often in proportion. */
 const LARGE_MODEL = 48;
 /** The seasons follow what changes quickly, so a model of the offsets from them is refitted this much less often. */
@@ -17,7 +18,13 @@ const OFFSETS_SLOWNESS = 3;
 /** The pace is set again after this many rows. */
 const PACE_ROWS = 8;
 
-export interface SplineModelPlan extends MemoryPlan {
+export interface SplineModelPlan {
+  /** The plan of a memory whose moments serve so many steps, and the furthest step that one may. */
+  memoryTo(horizon: number): MemoryPlan;
+  reach: number;
+  /** The rows that it is rebuilt from, and that it waits for. */
+  history: number;
+  warmup: number;
   /** Of its members: the lasso's, then each ridge regression's. */
   names: readonly string[];
   /** The target's values, its offsets from its seasons while it has any, or either as the case may be. */
@@ -29,6 +36,9 @@ export interface SplineModelPlan extends MemoryPlan {
 
 export interface SavedSplineModel {
   memory: SavedMemory | null;
+  /** The steps that its moments serve. */
+  horizon: number;
+  reach?: Reach;
   offsets?: SavedOffsets;
   sleep?: SavedSleep;
 }
@@ -39,11 +49,14 @@ function withoutTargetRange(plan: MemoryPlan, { series, targets }: Layout): Memo
   return Object.assign({}, plan, { spline: Object.assign({}, plan.spline, { range }) });
 }
 
-const hasSay = (seats: readonly Seat[], anchor: number): boolean => seats.some(({ say }) => say[anchor] >= WEAK.say);
+const hasWeight = (seats: readonly Seat[], anchor: number): boolean =>
+  seats.some(({ weights }) => weights[anchor] >= WEAK.weight);
 
 export class SplineModel {
   /** Null while it sleeps. */
   private memory: Memory | null;
+  private memoryPlan: MemoryPlan;
+  private readonly lone: Reach;
   private offsets: Offsets | undefined = undefined;
   private readonly sleep: Sleep;
   /** By kind of fit: its seat in each target's blend. */
@@ -55,17 +68,23 @@ export class SplineModel {
   constructor(
     private readonly plan: SplineModelPlan,
     layout: Layout,
-    /** The first target's seasons, once there is a target. */
-    private readonly seasonal: () => Seasonal,
+    /** The forecaster of a target's own past, once there is that target. */
+    private readonly own: (target: number) => SeriesMember | undefined,
     saved?: SavedSplineModel,
   ) {
-    const fresh = (): Memory | null => (plan.learns === 'offsets' ? null : new Memory(plan));
-    const own = saved?.offsets ? withoutTargetRange(plan, layout) : plan;
-    this.memory = saved ? saved.memory && new Memory(own, { memory: saved.memory, layout }) : fresh();
+    this.memoryPlan = plan.memoryTo(saved?.horizon ?? 1);
+    const suited = saved?.offsets ? withoutTargetRange(this.memoryPlan, layout) : this.memoryPlan;
+    this.memory = saved?.memory ? new Memory(suited, { memory: saved.memory, layout }) : null;
     this.sleep = Object.assign(new Sleep(), saved?.sleep);
+    this.lone = Object.assign(new Reach(), saved?.reach);
     this.seats = plan.names.map(() => []);
-    this.keep = plan.spline.history + layout.reach;
+    this.keep = plan.history + layout.reach;
     if (saved?.offsets) this.offsets = new Offsets(this.keep, saved.offsets);
+    if (!saved && plan.learns !== 'offsets') this.memory = new Memory(this.memoryPlan);
+  }
+
+  private get first(): SeriesMember {
+    return this.own(0) as SeriesMember;
   }
 
   get members(): MemberPlan[] {
@@ -80,7 +99,11 @@ export class SplineModel {
 
   private seat(seat: Seat, kind: number): Member {
     this.seats[kind].push(seat);
+    const reach = (): number => this.memoryPlan.anchors.horizon;
     return {
+      get reach(): number {
+        return reach();
+      },
       learn: (row) => this.learn(row),
       forecast: (row) => this.forecast(row, seat.target, kind),
       save: () => null,
@@ -92,29 +115,49 @@ export class SplineModel {
     const { plan, sleep } = this;
     if (row.past.count === this.learned) return;
     this.learned = row.past.count;
+    this.setReach(row);
     if (this.memory && this.isOutdated(row)) this.stop();
     const memory = this.memory ?? this.wake(row);
     if (!memory) return;
     if (plan.thrifty && row.past.count % PACE_ROWS === 0) this.setPace(memory, row.past.layout);
     memory.learn(this.pastOf(row), row.history.redrawn);
     if (!plan.sleeps || this.rowsNeeded > 0) return;
-    let worth = -Infinity;
-    for (const seat of this.seats[0]) worth = Math.max(worth, seat.worth?.share ?? 0);
-    if (sleep.begins(worth, row.trouble)) this.stop();
+    let gain = -Infinity;
+    for (const seat of this.seats[0]) gain = Math.max(gain, seat.gain?.share ?? 0);
+    if (sleep.begins(gain, row.trouble)) this.stop();
+  }
+
+  /** With other inputs it forecasts every step. If its steps change, it is rebuilt from the kept rows. */
+  private setReach({ past, horizon, known }: Observation): void {
+    const { plan, lone, memory } = this;
+    const most = Math.min(horizon, plan.reach);
+    const alone = plan.thrifty && past.layout.series.length === 1 + known.length;
+    if (alone && most > 1) lone.follow(most, (step) => this.weightAt(step));
+    const steps = alone ? Math.min(most, lone.steps) : most;
+    if (steps === this.memoryPlan.anchors.horizon) return;
+    this.memoryPlan = plan.memoryTo(steps);
+    if (!memory) return;
+    this.memory = new Memory(this.offsets ? withoutTargetRange(this.memoryPlan, past.layout) : this.memoryPlan);
+    this.memory.expander.skipWarmUp(plan.warmup - memory.expander.rowsNeeded);
+  }
+
+  private weightAt(step: number): number {
+    const anchor = this.memoryPlan.anchors.serving[step];
+    return this.memory ? this.seats.reduce((sum, [seat]) => sum + (seat.weights[anchor] ?? 0), 0) : 0;
   }
 
   private wantsOffsets({ past }: Observation): boolean {
-    const { learns, spline } = this.plan;
-    return learns !== 'values' && past.length >= past.layout.reach + spline.warmup && this.seasonal().explainsAny;
+    const { learns, warmup } = this.plan;
+    return learns !== 'values' && past.length >= past.layout.reach + warmup && this.first.explainsAny;
   }
 
   private isOutdated(row: Observation): boolean {
     const { offsets } = this;
-    return offsets ? !offsets.areFrom(this.seasonal()) || row.history.redrawn : this.wantsOffsets(row);
+    return offsets ? !offsets.areFrom(this.first) || row.history.redrawn : this.wantsOffsets(row);
   }
 
   private pastOf(row: Observation): HistoryView {
-    return this.offsets ? this.offsets.take(row, this.seasonal()) : row.past;
+    return this.offsets ? this.offsets.take(row, this.first) : row.past;
   }
 
   private stop(): void {
@@ -127,10 +170,10 @@ export class SplineModel {
     const { plan } = this;
     const offsets = this.wantsOffsets(row);
     if (plan.learns === 'offsets' && !offsets) return null;
-    if (!this.sleep.isOver(row.history.jumped.length > 0 ? Infinity : row.trouble, plan.spline.history)) return null;
+    if (!this.sleep.isOver(row.history.jumped.length > 0 ? Infinity : row.trouble, plan.history)) return null;
     if (offsets) this.offsets = new Offsets(this.keep);
-    this.memory = new Memory(offsets ? withoutTargetRange(plan, row.past.layout) : plan);
-    if (!(offsets && this.seasonal().hasKnown)) this.memory.expander.skipWarmUp();
+    this.memory = new Memory(offsets ? withoutTargetRange(this.memoryPlan, row.past.layout) : this.memoryPlan);
+    if (!(offsets && this.first.hasKnown)) this.memory.expander.skipWarmUp(plan.warmup);
     return this.memory;
   }
 
@@ -139,11 +182,11 @@ export class SplineModel {
     const { seats, plan } = this;
     for (let anchor = 0; anchor < learners.length; anchor++) {
       const { slowness } = learners[anchor];
-      const usual = Math.sqrt(plan.anchors.steps[anchor]) * (this.offsets ? OFFSETS_SLOWNESS : 1);
+      const usual = Math.sqrt(this.memoryPlan.anchors.steps[anchor]) * (this.offsets ? OFFSETS_SLOWNESS : 1);
       // One that may sleep is awake only while it is on trial or of use.
-      const weak = !(plan.sleeps && anchor === 0) && !hasSay(seats[0], anchor);
+      const weak = !(plan.sleeps && anchor === 0) && !hasWeight(seats[0], anchor);
       slowness.lasso = usual * Math.max(1, terms.length / LARGE_MODEL) * (weak ? WEAK.slowness : 1);
-      slowness.ridges = seats.some((kind, i) => i > 0 && hasSay(kind, anchor)) ? usual : Infinity;
+      slowness.ridges = seats.some((kind, i) => i > 0 && hasWeight(kind, anchor)) ? usual : Infinity;
     }
   }
 
@@ -151,11 +194,16 @@ export class SplineModel {
     const { memory, offsets } = this;
     if (!memory) return null;
     if (row.past.layout.instant) memory.expand(this.pastOf(row), row.history.redrawn);
-    const outlook = memory.outlook(target, kind);
-    return outlook && offsets ? new OffsetOutlook(this.seasonal().usual(row), outlook) : outlook;
+    const outlook = memory.outlook(target, kind, row.past);
+    if (!outlook) return null;
+    if (offsets) return new OffsetOutlook(this.first.usual(row, this.memoryPlan.anchors.horizon), outlook);
+    const days = this.own(target)?.days(row);
+    return days ? new OffsetOutlook(days, outlook, true) : outlook;
   }
 
   save(): SavedSplineModel {
-    return { memory: this.memory?.save() ?? null, offsets: this.offsets?.save(), sleep: this.sleep };
+    const { memory, memoryPlan, lone, offsets, sleep } = this;
+    const { horizon } = memoryPlan.blueprint;
+    return { memory: memory?.save() ?? null, horizon, reach: lone, offsets: offsets?.save(), sleep };
   }
 }

@@ -49,9 +49,9 @@ export class Expander {
     return writer ? writer.persistence(writer.design.columns.layout.featureOf(series)) : 0;
   }
 
-  /** For an expander that joins a model whose kept rows are warm-up enough. */
-  skipWarmUp(): void {
-    this.held = this.settings.warmup;
+  /** For an expander that joins a model whose kept rows count as so many of its warm-up. */
+  skipWarmUp(rows: number): void {
+    this.held = rows;
   }
 
   /** Takes the latest row. Gives null during the warm-up. `forced` places new knots in any case. */
@@ -68,6 +68,13 @@ export class Expander {
     const learn = learnable && this.pause === 0;
     const expansion = new Expansion(design, frames, frames.count - 1, past, learn, lineage, null);
     return renew ? this.place(past, learn, expansion) : expansion;
+  }
+
+  /** The latest row that it took, to forecast from. Null during the warm-up. */
+  latest(past: HistoryView): Expansion | null {
+    const { writer, lineage } = this;
+    if (!writer || !lineage) return null;
+    return new Expansion(writer.design, writer.frames, writer.frames.count - 1, past, false, lineage, null);
   }
 
   /** Expands the latest row on the present knots, if there are any. Returns whether new ones are wanted. */

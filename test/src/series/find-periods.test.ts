@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { findPeriods } from '../../../src/series/find-periods.js';
-import { fourier } from '../../../src/series/spectrum.js';
+import { findPeriods } from '../../../src/series/periods/find-periods.js';
+import { fourier } from '../../../src/series/periods/spectrum.js';
 import { HOUR, list, office, random, wave } from './feed.js';
 
 const HOURLY = { millis: HOUR, businessDays: false };

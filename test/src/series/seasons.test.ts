@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { easterOf } from '../../../src/series/holiday-keys.js';
+import { easterOf } from '../../../src/series/days/holiday-keys.js';
 import { encode } from '../../../src/state/codec.js';
 import { DAY, every, feed, HOUR, list, mean, MONDAY, office, random, untimed, wave } from './feed.js';
 

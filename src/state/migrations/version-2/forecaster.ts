@@ -6,7 +6,7 @@ const ROWS_IN_ERRORS = 100;
 const NO_STANDING = 100;
 
 /** Version 2's anchor steps. */
-function anchorsOf(horizon: number, all: boolean): number[] {
+export function anchorsOf(horizon: number, all: boolean): number[] {
   const isAnchor = (step: number): boolean => [step, step / 3].some((n) => Number.isInteger(n) && (n & (n - 1)) === 0);
   return Array.from({ length: horizon }, (_, i) => i + 1).filter((step) => all || step === horizon || isAnchor(step));
 }

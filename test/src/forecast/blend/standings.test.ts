@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { AnchorSteps } from '../../../../src/forecast/blend/anchor-steps.js';
 import { Standings } from '../../../../src/forecast/blend/standings.js';
 import { Waiting } from '../../../../src/forecast/blend/waiting.js';
-import { Worth } from '../../../../src/forecast/blend/worth.js';
+import { Worth } from '../../../../src/forecast/blend/gain.js';
 import { seededRandom } from '../../../../src/simulate.js';
 import { distance, sum } from '../../../support/measure.js';
 

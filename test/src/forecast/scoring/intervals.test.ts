@@ -3,7 +3,7 @@ import { AnchorSteps } from '../../../../src/forecast/blend/anchor-steps.js';
 import { Position } from '../../../../src/feed/calendar/position.js';
 import { Conformal } from '../../../../src/forecast/scoring/conformal.js';
 import { Intervals } from '../../../../src/forecast/scoring/intervals.js';
-import { Rhythm } from '../../../../src/forecast/scoring/rhythm.js';
+import { Rhythm } from '../../../../src/series/rhythm.js';
 import { covers, distance, share } from '../../../support/measure.js';
 import { series } from '../../../support/series.js';
 

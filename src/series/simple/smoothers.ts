@@ -1,0 +1,144 @@
+// Sixteen ways to carry a series on once a seasonal shape is taken out of it, and how each has erred one row ahead.
+// A long smoother's errors say how far steps would fare, so nothing here needs a horizon.
+import { clamp } from '../../numbers.js';
+import { addToLine, endOfLine, LINE, PRODUCTS, SQUARES, WEIGHT } from './line.js';
+import { addToSegment, readSegment, SEGMENT } from './segment.js';
+
+/** In rows. After the levels and the lines come the three of the latest segment. */
+const LEVEL_SPANS = [1, 3, 8, 24, 80, 300, 2000];
+const LINE_SPANS = [2, 5, 14, 45, 200, 3000];
+const SPANS = Float64Array.of(...LEVEL_SPANS, ...LINE_SPANS, 8, 8, 8);
+const KEEPS = SPANS.map((span) => 1 - 1 / span);
+const [FIRST_LINE, FIRST_SEGMENT] = [LEVEL_SPANS.length, LEVEL_SPANS.length + LINE_SPANS.length];
+export const SMOOTHERS = SPANS.length;
+/** Three of the levels, for what needs just one. */
+export const [SHORT_LEVEL, MEDIUM_LEVEL, LONG_LEVEL] = [2, 4, 6];
+
+/** A short line's slope fades to half over this many of its spans. The two longest and the segment's last. */
+const DAMPING = SPANS.map((span, k) => (k < FIRST_SEGMENT - 2 ? 1 / (8 * span) : 0));
+/** Recent errors are those of this many rows more than the span. */
+const RECENT_ROWS = 12;
+/** An error counts as at most this many usual ones, so that one jump doesn't decide the next thousand rows. */
+const LARGEST_ERROR = 8;
+
+const LINES_AT = SEGMENT;
+const WEIGHTS_AT = LINES_AT + LINE * LINE_SPANS.length;
+const MEANS_AT = WEIGHTS_AT + FIRST_LINE;
+const [USUAL, RECENT, BIAS] = [0, 1, 2].map((i) => MEANS_AT + FIRST_LINE + i * SMOOTHERS);
+const [ROWS, TICK, BASELINE, SIZE] = [0, 1, 2, 3].map((i) => BIAS + SMOOTHERS + i);
+
+/** What all smoothers are told of one row. */
+export class Lesson {
+  tick = NaN;
+  /** The rows over which the usual errors are averaged. */
+  memory = NaN;
+  /** The usual size of a change in the series, when it changes. */
+  move = NaN;
+  /** One plain forecaster's error. Smoothers that have seen different rows are compared through it. */
+  baseline = NaN;
+}
+
+export class Smoothers {
+  /** As of the latest row. */
+  readonly levels = new Float64Array(SMOOTHERS);
+  readonly slopes = new Float64Array(SMOOTHERS);
+  private readonly state: Float64Array;
+
+  /** `robust`: whether the levels follow the median, and not the mean. */
+  constructor(
+    private readonly robust: boolean,
+    saved?: Float64Array,
+  ) {
+    this.state = saved?.slice() ?? new Float64Array(SIZE).fill(NaN, TICK, TICK + 1);
+    this.read();
+  }
+
+  get rows(): number {
+    return this.state[ROWS];
+  }
+
+  /** Of the latest row. */
+  get tick(): number {
+    return this.state[TICK];
+  }
+
+  get baseline(): number {
+    return this.state[BASELINE];
+  }
+
+  get segmentRows(): number {
+    return this.state[WEIGHT];
+  }
+
+  /** The mean absolute error: as a rule, and lately. */
+  usualError(k: number): number {
+    return this.state[USUAL + k];
+  }
+
+  recentError(k: number): number {
+    return this.state[RECENT + k];
+  }
+
+  /** The recent errors' mean. */
+  bias(k: number): number {
+    return this.state[BIAS + k];
+  }
+
+  /** What a slope adds over so many ticks. */
+  trend(k: number, ticks: number): number {
+    return (this.slopes[k] * ticks) / (1 + DAMPING[k] * ticks);
+  }
+
+  /** `weight`: how much the value says. `gain`: what an error of 1 in it comes to in the series' own terms. */
+  learn(lesson: Lesson, value: number, weight: number, gain: number): void {
+    const { state, levels, slopes } = this;
+    const gap = lesson.tick >= state[TICK] ? lesson.tick - state[TICK] : 1;
+    const line = FIRST_SEGMENT + 1;
+    const miss = gain * (value - levels[line] - gap * slopes[line]);
+    const surprise = state[ROWS] > 3 && miss !== 0 ? miss / state[USUAL + line] : 0;
+    if (state[ROWS] > 0) this.score(lesson, gap, value, gain);
+    for (let k = 0; k < FIRST_LINE; k++) {
+      const rate = weight / (state[WEIGHTS_AT + k] = KEEPS[k] * state[WEIGHTS_AT + k] + weight);
+      const error = value - state[MEANS_AT + k];
+      const step = this.robust && state[ROWS] > 0 ? (2 * rate * state[RECENT + k]) / gain : -1;
+      state[MEANS_AT + k] += step >= 0 ? clamp(error, -step, step) : rate * error;
+    }
+    for (let k = FIRST_LINE, at = LINES_AT; k < FIRST_SEGMENT; k++, at += LINE)
+      addToLine(state, at, gap, value, weight, KEEPS[k]);
+    addToSegment(state, gap, value, weight, surprise);
+    state[ROWS]++;
+    state[TICK] = lesson.tick;
+    this.read();
+  }
+
+  private score({ memory, move, baseline }: Lesson, gap: number, value: number, gain: number): void {
+    const { state, levels, slopes } = this;
+    const rows = state[ROWS];
+    const slow = 1 / Math.min(rows, memory);
+    for (let k = 0; k < SMOOTHERS; k++) {
+      const error = gain * (value - levels[k] - gap * slopes[k]);
+      const size = Math.abs(error);
+      const limit = LARGEST_ERROR * Math.max(state[USUAL + k], state[RECENT + k], move);
+      const kept = size > limit ? limit / size : 1;
+      const quick = Math.max(slow, 1 / (RECENT_ROWS + SPANS[k]));
+      state[USUAL + k] += slow * (kept * size - state[USUAL + k]);
+      state[RECENT + k] += quick * (kept * size - state[RECENT + k]);
+      state[BIAS + k] += quick * (kept * error - state[BIAS + k]);
+    }
+    state[BASELINE] += slow * (baseline - state[BASELINE]);
+  }
+
+  private read(): void {
+    const { state, levels, slopes } = this;
+    for (let k = 0; k < FIRST_LINE; k++) levels[k] = state[MEANS_AT + k];
+    for (let k = FIRST_LINE, at = LINES_AT; k < FIRST_SEGMENT; k++, at += LINE) {
+      slopes[k] = state[at + PRODUCTS] / (state[at + SQUARES] + 1e-9);
+      levels[k] = endOfLine(state, at, slopes[k]);
+    }
+    readSegment(state, levels, slopes, FIRST_SEGMENT);
+  }
+
+  save(): Float64Array {
+    return this.state;
+  }
+}
