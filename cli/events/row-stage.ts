@@ -54,7 +54,7 @@ export function rowStage(
   context: RowContext,
 ): OperatorFunction<unknown, EventRow> {
   const { key, maxKeys, timeZone, missing, counter: counters, known, grid: every } = flags;
-  const { lateness, aggregate, empty, maxGap, series, value, flush, relearn } = flags;
+  const { weekStart, lateness, aggregate, empty, maxGap, series, value, flush, relearn } = flags;
   const { target, inputs } = names;
   const time = flags.time || undefined;
   if (every !== undefined && time === undefined)
@@ -64,6 +64,7 @@ export function rowStage(
   const options = {
     ...{ ...context, onWarning, relearn, target, inputs, fields: namedSeries(names, flags), counters, known },
     ...{ time, key, maxKeys, timeZone, missing, every, lateness, aggregate, empty, maxGap, series, value, flush },
+    weekStart,
   };
   return pipe(
     checkUnits(flags, context.onWarning),

@@ -4,7 +4,9 @@ import {
   AGGREGATES,
   type Duration,
   EMPTY_STEPS,
+  isWeeks,
   lengthOf,
+  WEEKDAYS,
 } from '../../src/feed/events/grid-options.js';
 import { isNumber } from '../../src/feed/events/numbers.js';
 import { isTimeZone, TIME_ZONE_RULE } from '../../src/feed/time/zone.js';
@@ -21,6 +23,7 @@ export interface EventFlags {
   counter?: string[];
   known?: string[];
   grid?: Duration;
+  weekStart?: (typeof WEEKDAYS)[number];
   lateness?: Duration;
   aggregate?: Aggregate;
   empty?: (typeof EMPTY_STEPS)[number];
@@ -65,6 +68,7 @@ const gridOptions = (): Option[] => [
     '--grid <step>',
     'gather events into one row for each step of time, like 30s, 5m, 1h, 1d or 1mo',
   ).argParser(parseDuration),
+  new Option('--week-start <day>', 'the first day of a grid of weeks (default: thursday)').choices(WEEKDAYS),
   new Option('--lateness <duration>', 'how long a step waits for late events (default: 0)').argParser(parseDuration),
   new Option('--aggregate <how>', "how a step's values are combined (default: mean)").choices(AGGREGATES),
   new Option('--empty <as>', 'what a step with no event is (default: missing; zero for a count)').choices(EMPTY_STEPS),
@@ -98,5 +102,7 @@ export function checkEventFlags(flags: EventFlags): void {
   );
   if (grid === undefined && needsGrid) throw new UsageError(`--${needsGrid[0]} needs --grid`);
   if (grid !== undefined && lengthOf(grid) === 0) throw new UsageError('--grid must be above 0');
+  if (flags.weekStart && !isWeeks(grid ?? 0))
+    throw new UsageError('--week-start needs a --grid of whole weeks, like 1w');
   if (value !== undefined && series === undefined) throw new UsageError('--value needs --series');
 }

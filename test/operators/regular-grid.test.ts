@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { from, generate, map, take, tap } from 'rxjs';
 import { configure } from 'rxjs-marbles';
 import { describe, expect, it } from 'vitest';
+import { modelState } from '../../operators/index.js';
 import { regularGrid } from '../../operators/regular-grid.js';
 import { ORIGIN, originOf } from '../../src/origin.js';
 
@@ -18,6 +19,40 @@ function grid(events, options) {
   return { rows, warnings };
 }
 const at = (...times) => times.map((t) => ({ t, x: t }));
+
+describe('the first day of a week', () => {
+  const days = Array.from({ length: 14 }, (_, d) => Date.UTC(2024, 2, 25 + d, 12));
+  const weeks = (spell, options) =>
+    grid(
+      days.map((ms) => ({ t: spell(ms), x: 1 })),
+      { every: '1w', aggregate: 'sum', ...options },
+    ).rows.map(({ t, x }) => `${t} ${x}`);
+  const iso = (ms) => new Date(ms).toISOString();
+
+  it('is Thursday unless another is given', () => {
+    expect(weeks(iso, {})).toEqual(['2024-03-21 3', '2024-03-28 7', '2024-04-04 4']);
+    expect(weeks(iso, { weekStart: 'monday' })).toEqual(['2024-03-25 7', '2024-04-01 7']);
+    expect(weeks((ms) => ms / 1000, { weekStart: 'monday' })).toEqual(['1711324800 7', '1711929600 7']);
+  });
+
+  it("starts at a zone's midnight, through a change of its clocks", () => {
+    expect(weeks(iso, { weekStart: 'sunday', timeZone: 'Europe/London' })).toEqual([
+      '2024-03-24T00:00:00+00:00 6',
+      '2024-03-31T00:00:00+00:00 7',
+      '2024-04-07T00:00:00+01:00 1',
+    ]);
+  });
+
+  it('needs whole weeks, and must be that of a saved state', () => {
+    expect(() => regularGrid({ time: 't', every: '1d', weekStart: 'monday' })).toThrow('every must be whole weeks');
+    const state = modelState();
+    weeks(iso, { state });
+    const reopened = (weekStart) =>
+      grid([], { every: '1w', aggregate: 'sum', weekStart, state: modelState(state.toBytes()) }).rows;
+    expect(reopened('thursday')).toEqual([]);
+    expect(reopened('monday')[0].message).toContain('weekStart was left out and is now "monday"');
+  });
+});
 
 describe('regularGrid timing', () => {
   const events = {

@@ -10,6 +10,7 @@ export type Duration = number | string;
 
 export const AGGREGATES = ['mean', 'last', 'sum', 'min', 'max', 'count'] as const;
 export type Aggregate = (typeof AGGREGATES)[number];
+export const WEEKDAYS = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'] as const;
 export const EMPTY_STEPS = ['missing', 'zero'] as const;
 
 export interface GridOptions {
@@ -17,6 +18,8 @@ export interface GridOptions {
   time: string;
   /** The grid's step. */
   every: Duration;
+  /** The day on which steps of whole weeks start (`'thursday'`, as 1970 did). */
+  weekStart?: (typeof WEEKDAYS)[number];
   /** How far an event may lag the latest one and still count (0). Rows are delayed by as much. */
   lateness?: Duration;
   /** How several values in one step become one (`'mean'`), for all series or by name. */
@@ -69,10 +72,13 @@ export function lengthOf(duration: Duration): number {
   return monthsOf(duration) * MONTH_MS || Number(amount) * UNIT_MS[unit];
 }
 
+export const isWeeks = (duration: Duration): boolean =>
+  typeof duration === 'string' && lengthOf(duration) % UNIT_MS.w === 0;
+
 const NAMES = ['time', 'series', 'value', 'key'] as const;
 export const GRID_OPTIONS = [
   ...NAMES,
-  ...(['every', 'lateness', 'aggregate', 'fields', 'empty', 'counters', 'timeZone'] as const),
+  ...(['every', 'weekStart', 'lateness', 'aggregate', 'fields', 'empty', 'counters', 'timeZone'] as const),
   ...(['maxKeys', 'maxGap', 'state', 'flush', 'onWarning'] as const),
 ] as const;
 
@@ -86,6 +92,8 @@ export function checkGridOptions(reader: OptionReader<GridOptions>): void {
   if (time === undefined) reader.refuse('time', "a field's name", time);
   for (const name of NAMES) reader.checked(name, "a field's name", isText);
   if (!(step > 0 && step < Infinity)) reader.refuse('every', 'a number above 0 or a duration like "30s"', every);
+  if (reader.oneOf('weekStart', WEEKDAYS) && !isWeeks(every))
+    reader.refuse('every', 'whole weeks like "1w" when weekStart is given', every);
   if (!(wait >= 0 && wait < Infinity))
     reader.refuse('lateness', 'a number of 0 or more or a duration like "30s"', lateness);
   if (typeof every === typeof lateness && wait / step > MOST_STEPS)

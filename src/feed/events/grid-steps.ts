@@ -3,7 +3,7 @@ import { HOUR_MS } from '../calendar/step.js';
 import { formatTime, type Spelling } from '../time/iso.js';
 import { unitsPerMs } from '../time/looks.js';
 import { DAY_MS, LAST_INSTANT, type TimeZone, timeZone } from '../time/zone.js';
-import { type Duration, type GridOptions, lengthOf, monthsOf } from './grid-options.js';
+import { type Duration, type GridOptions, lengthOf, monthsOf, WEEKDAYS } from './grid-options.js';
 
 const WITH_OFFSET: Spelling = { precision: 'second', digits: 0, separator: 'T', suffix: '+00:00', local: true };
 
@@ -14,7 +14,7 @@ export interface FirstTime {
   dated: boolean;
 }
 
-/** Numbers the steps, from 0 at the start of 1970. Times are in the events' own units. */
+/** Numbers the steps, from 0 at the start of 1970, or of its first whole week. Times are in the events' own units. */
 export class GridSteps {
   /** Of a step; for months and local days, roughly. */
   readonly length: number;
@@ -25,9 +25,11 @@ export class GridSteps {
   private readonly local: boolean;
   /** Puts equal steps on the zone's hours, where those are not UTC's. */
   private readonly shift: number;
+  /** Where step 0 starts, from the Thursday on which 1970 did. */
+  private readonly origin: number;
 
   constructor(
-    private readonly options: Pick<GridOptions, 'every' | 'timeZone'>,
+    private readonly options: Pick<GridOptions, 'every' | 'timeZone' | 'weekStart'>,
     readonly first: FirstTime,
   ) {
     this.perMs = first.dated ? 1 : unitsPerMs(first.time);
@@ -36,6 +38,8 @@ export class GridSteps {
     this.zone = timeZone(options.timeZone);
     this.local = this.months > 0 || (options.timeZone !== undefined && this.length / this.perMs > HOUR_MS);
     this.shift = (this.zone.offsetAt(first.time / this.perMs) % HOUR_MS) * this.perMs;
+    const days = WEEKDAYS.indexOf(options.weekStart ?? 'thursday') - WEEKDAYS.indexOf('thursday');
+    this.origin = ((days + 7) % 7) * DAY_MS * this.perMs;
   }
 
   inUnits(duration: Duration): number {
@@ -51,12 +55,14 @@ export class GridSteps {
   stepOf(time: number): number {
     if (!this.local) {
       // The allowance keeps 0.3 in step 3 of a grid of 0.1, whatever the rounding.
-      const steps = (time + this.shift) / this.length;
+      const steps = (time + this.shift - this.origin) / this.length;
       return Math.floor(steps + Math.abs(steps) * 2 * Number.EPSILON);
     }
     const wall = new Date(this.zone.wallClock(time / this.perMs));
     const months = 12 * (wall.getUTCFullYear() - 1970) + wall.getUTCMonth();
-    const step = Math.floor(this.months ? months / this.months : (wall.getTime() * this.perMs) / this.length);
+    const step = Math.floor(
+      this.months ? months / this.months : (wall.getTime() * this.perMs - this.origin) / this.length,
+    );
     // A change of the clocks may cross a step's start.
     return time < this.startOf(step) ? step - 1 : time < this.startOf(step + 1) ? step : step + 1;
   }
@@ -71,8 +77,8 @@ export class GridSteps {
   }
 
   startOf(step: number): number {
-    if (!this.local) return step * this.length - this.shift;
-    const wall = this.months ? Date.UTC(1970, step * this.months) : (step * this.length) / this.perMs;
+    if (!this.local) return step * this.length - this.shift + this.origin;
+    const wall = this.months ? Date.UTC(1970, step * this.months) : (step * this.length + this.origin) / this.perMs;
     return Math.round(this.zone.instantOf(Math.round(wall)) * this.perMs);
   }
 }

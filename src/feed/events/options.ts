@@ -27,7 +27,7 @@ export interface CommonOptions<T = unknown> {
   onWarning?: (warning: EventWarning) => void;
 }
 
-const GRID_ONLY = ['lateness', 'aggregate', 'empty', 'maxGap', 'flush', 'series', 'value'] as const;
+const GRID_ONLY = ['weekStart', 'lateness', 'aggregate', 'empty', 'maxGap', 'flush', 'series', 'value'] as const;
 
 /** Without `series`, the names of series are those of fields. */
 export type EventOptions<T = unknown> = CommonOptions<T> &

@@ -71,7 +71,9 @@ export class RowMaker {
     }
     if (grid) {
       const { every, key, series, value, aggregate = 'mean', counters, timeZone } = grid;
-      const settings = { every, key, series, value, aggregate, counters, timeZone };
+      // States from before this option have the default's weeks.
+      const weekStart = grid.weekStart === 'thursday' ? undefined : grid.weekStart;
+      const settings = { every, key, series, value, aggregate, counters, timeZone, weekStart };
       this.grid = resume('regularGrid', settings, (saved?: SavedGrid) => new Grid(grid, saved));
     }
     if (ahead) {
