@@ -36,6 +36,9 @@ export function addInputFlags(command: Command): Command {
     )
     .option('--decimal <mark>', 'the decimal mark: point or comma', mark(/^[.,]$/, 'point or comma'))
     .addOption(new Option('--dates <order>', 'how to read 01/02/2024').choices(DATE_ORDERS))
+    .option('--day-numbers', "take times like 45292 for a spreadsheet's days")
+    .option('--no-day-numbers', 'take them for plain counts')
+    .option('--sheet <name>', "a workbook's sheet, by name or number, or a JSON document's list")
     .option('--encoding <name>', 'the encoding of the text, like cp1251')
     .option('--header-line <n>', 'the line with the column names; 0 for none', wholeNumber(0))
     .option('--no-time', 'take no column for the time')
@@ -44,13 +47,21 @@ export function addInputFlags(command: Command): Command {
     .option('--lenient', 'warn of bad cells and broken lines and go on, in place of stopping');
 }
 
-export function tableOptions(flags: InputFlags): TableOptions {
+function flagOf(option: string, value?: string | boolean): string {
+  const flag = `--${value === false ? 'no-' : ''}${option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+  if (typeof value !== 'string') return flag;
+  return `${flag} ${/^[\p{L}\p{N}_.,-]+$/u.test(value) ? value : JSON.stringify(value)}`;
+}
+
+/** `keyless` is for a command that has no `--key`. */
+export function tableOptions(flags: InputFlags, keyless: boolean): TableOptions {
   const { time, key, missing, separator, decimal, dates, encoding, headerLine, keepOrder, skipBlankRows } = flags;
   return {
     ...{ time, key, missing, separator, decimal, dates, encoding, headerLine, keepOrder, skipBlankRows },
-    timeZone: flags.timeZone,
+    ...{ timeZone: flags.timeZone, dayNumbers: flags.dayNumbers, sheet: flags.sheet },
     // One bad series must not stop the others.
     lenient: flags.lenient || key !== undefined,
-    spell: (option) => `--${option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`,
+    keyless,
+    spell: (option, value) => flagOf(keyless && option === 'key' ? 'series' : option, value),
   };
 }

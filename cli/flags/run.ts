@@ -3,7 +3,7 @@ import { addEventFlags } from './events.js';
 import { addInputFlags } from './input.js';
 import { wholeNumber } from './values.js';
 
-export const FILE_HELP = 'delimited text or JSON Lines, maybe gzipped; - for standard input';
+export const FILE_HELP = 'delimited text, JSON, JSON Lines, .xlsx or Parquet, maybe gzipped; - for standard input';
 
 /** Adds the flags that `forecast`, `watch` and `graph` share, after those of the command's own output. */
 export function addRunFlags(command: Command): Command {

@@ -1,5 +1,5 @@
 import type { SingleBar } from 'cli-progress';
-import type { Input } from '../../connectors/files/bytes.js';
+import type { Table } from '../../connectors/files/table.js';
 import { count, markLine } from '../output/terminal.js';
 
 /** A run that ends sooner shows no bar. */
@@ -11,7 +11,7 @@ export class Progress {
   private bar?: SingleBar;
 
   constructor(
-    private readonly input: Input,
+    private readonly input: Table['input'],
     private readonly shown: boolean,
   ) {}
 

@@ -3,10 +3,12 @@
 import { fstatSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { type OperatorFunction, Subject } from 'rxjs';
+import { isDayNumber } from '../../connectors/files/day-numbers.js';
 import type { FileRow } from '../../connectors/files/index.js';
 import type { TableOptions } from '../../connectors/files/reading.js';
 import { openTable, type Table } from '../../connectors/files/table.js';
 import { SlantsError } from '../../src/errors.js';
+import { savedTimes } from '../../src/feed/events/saved-times.js';
 import { impliedTarget, type SeriesNames } from '../events/row-stage.js';
 import { messageOf, UsageError } from '../failure.js';
 import { checkEventFlags, type EventFlags } from '../flags/events.js';
@@ -69,8 +71,11 @@ export class Run {
   async open(given: SeriesNames, { needsTarget } = { needsTarget: false }): Promise<Feed | undefined> {
     const { flags } = this;
     const named = { ...given, target: given.target ?? (needsTarget ? impliedTarget(flags) : undefined) };
-    const table = await this.openTable(columnOptions(named, flags, needsTarget));
+    const table = await this.openTable(columnOptions(named, flags, needsTarget), !needsTarget);
     if (!table) return undefined;
+    // A table may bring its own key, which from here on is as if it had been given.
+    flags.key = table.key;
+    this.warnings.unit = table.unit;
     const target = named.target ?? (needsTarget ? onlySeries(table, flags) : undefined);
     const value = valueColumn(table, flags);
     if (flags.series === undefined) this.warnings.losses.wanted = { column: target };
@@ -79,9 +84,12 @@ export class Run {
     return { table, time: table.time, value, target, names: { ...named, target } };
   }
 
-  private async openTable(columns: TableOptions): Promise<Table | undefined> {
+  private async openTable(columns: TableOptions, keyless: boolean): Promise<Table | undefined> {
     const { file, flags } = this;
-    const options = { ...tableOptions(flags), ...columns, onNotice: this.warnings.ofFile };
+    const options = { ...tableOptions(flags, keyless), ...columns, onNotice: this.warnings.ofFile };
+    // A state that has learned such times as counts goes on with counts.
+    const isCount = (time: unknown): boolean => typeof time === 'number' && isDayNumber(time);
+    if (this.stateFile && savedTimes(this.stateFile.state).some(isCount)) options.dayNumbers ??= false;
     try {
       const table = await openTable(file === '-' ? process.stdin : file, this.warnings.file, options, this.stop.signal);
       this.live = table.input.size === undefined && !(file === '-' && fstatSync(0).isFile());
@@ -142,7 +150,7 @@ export class Run {
     this.warnings.sayCounts();
     if (!this.flags.quiet) say(summary());
     if (!this.stop.interrupted || this.live) return;
-    say(`Stopped by ${this.stop.cause} after ${count(this.rows, 'row')}, at line ${this.warnings.line}.`);
+    say(`Stopped by ${this.stop.cause} after ${count(this.rows, 'row')}, at ${this.warnings.place}.`);
     process.exitCode = this.stop.exitCode;
   }
 
@@ -206,7 +214,7 @@ export class Run {
   private explained(error: unknown): unknown {
     if (!(error instanceof SlantsError) || error.code === 'option') return error;
     if (error.code === 'state' && this.stateFile) return this.stateFile.refusal(error);
-    const { file, line } = this.warnings;
-    return line ? new Error(`${file}, line ${line}: ${messageOf(error)}`, { cause: error }) : error;
+    const { file, line, place } = this.warnings;
+    return line ? new Error(`${file}, ${place}: ${messageOf(error)}`, { cause: error }) : error;
   }
 }

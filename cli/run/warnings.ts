@@ -46,6 +46,8 @@ const REMEDIES: Partial<Record<Kind, string>> = {
 export class Warnings {
   /** The line of the row that is in the pipeline. */
   line = 0;
+  /** What that number counts. */
+  unit = 'line';
   private readonly seen = new Map<Kind, { times: number; firstLine?: number; unsaid?: string }>();
 
   readonly losses = new Losses();
@@ -64,9 +66,13 @@ export class Warnings {
     this.losses.noteWarning(warning);
     const key = 'key' in warning && warning.kind !== 'evicted-key' ? `, key ${show(warning.key)}` : '';
     const hint = REMEDIES[warning.kind] ? `. ${REMEDIES[warning.kind]}` : '';
-    const place = warning.kind === 'already-learned' || warning.kind === 'open-step' ? '' : `, line ${this.line}`;
+    const place = warning.kind === 'already-learned' || warning.kind === 'open-step' ? '' : `, ${this.place}`;
     this.add(warning.kind, `${this.file}${place}${key}: ${warning.message}${hint}`, this.line);
   };
+
+  get place(): string {
+    return `${this.unit} ${this.line}`;
+  }
 
   has(kind: Kind): boolean {
     return this.seen.has(kind);
@@ -92,6 +98,6 @@ export class Warnings {
     const [one = kind, many] = COUNTED[kind] ?? [];
     if (unsaid && kind !== 'wild-value') return say(`note: ${unsaid} (${count(times, one, many)}${when})`);
     if (unsaid) return say(`note: ${unsaid}${times > 1 ? ` (the first of ${count(times, one, many)}${when})` : ''}`);
-    say(`warning: ${count(times, one, many)}${when}, ${times > 1 ? 'the first ' : ''}at line ${firstLine}`);
+    say(`warning: ${count(times, one, many)}${when}, ${times > 1 ? 'the first ' : ''}at ${this.unit} ${firstLine}`);
   }
 }

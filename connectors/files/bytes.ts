@@ -11,6 +11,7 @@ export interface Input {
   /** The size of a regular file. Anything else is a live feed, whose next line may be long in coming. */
   size?: number;
   bytesRead: number;
+  gzipped?: boolean;
 }
 
 /** A system error in plain words, without the call and the path. */
@@ -34,10 +35,15 @@ export function openInput(source: string | Readable, reading: Reading): Input {
 }
 
 /** The first chunk, which has at least the bytes that tell formats apart, and all chunks from the start. */
-export async function peek(source: AsyncGenerator<Buffer>): Promise<[Buffer, AsyncGenerator<Buffer>]> {
+export async function peek(
+  source: AsyncGenerator<Buffer>,
+  signatures: string[] = [],
+): Promise<[Buffer, AsyncGenerator<Buffer>]> {
   let head: Buffer = Buffer.alloc(0);
+  const mayStart = (signature: string): boolean =>
+    head.length < signature.length && signature.startsWith(head.toString('latin1'));
   // The marks of UTF-16 and UTF-32 start alike.
-  while (head.length < (head[0] === 0xff || head[0] === 0 ? 4 : 2)) {
+  while (head.length < (head[0] === 0xff || head[0] === 0 ? 4 : 2) || signatures.some(mayStart)) {
     const { done, value } = await source.next();
     if (done) break;
     head = Buffer.concat([head, value]);
@@ -66,6 +72,7 @@ export async function* readBytes(input: Input, reading: Reading): AsyncGenerator
   try {
     const [head, chunks] = await peek(counted(input));
     if (head[0] !== 0x1f || head[1] !== 0x8b) return yield* chunks;
+    input.gzipped = true;
     // An error in the pipeline reaches this loop through the last stream.
     yield* pipeline(Readable.from(chunks, { objectMode: false }), createGunzip(), () => {});
   } catch (error) {

@@ -7,9 +7,7 @@ import { looseName } from './names.js';
 import type { Reading } from './reading.js';
 
 const NOT_TEXT: [signature: string, what: string][] = [
-  ['PK\x03\x04', 'a zip archive or an Excel workbook'],
-  ['\xd0\xcf\x11\xe0', 'an old Excel workbook'],
-  ['PAR1\x15', 'a Parquet file'],
+  ['\xd0\xcf\x11\xe0', 'an old Excel workbook, or one with a password'],
   ['ARROW1\0', 'an Arrow file'],
   ['%PDF-', 'a PDF file'],
   ['BZh91AY', 'packed with bzip2'],
@@ -42,21 +40,27 @@ function refuseBinary(head: Buffer, wide: boolean, reading: Reading): void {
   const controls = [...head.subarray(0, 512)].filter((byte) => byte < 9 || (byte > 13 && byte < 27)).length;
   const known = NOT_TEXT.find(([signature]) => start.startsWith(signature))?.[1];
   const what = known ?? (!wide && controls > 2 + start.length / 20 ? 'binary data' : undefined);
-  if (what) throw reading.error('content', `this is ${what}. Save it as CSV or JSON Lines, plain or gzipped.`);
+  if (what) throw reading.error('content', `this is ${what}. Save it as CSV, JSON, .xlsx or Parquet.`);
 }
 
 /** The chunks, cut again at line ends so that no character is split. */
 async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let rest: Buffer = Buffer.alloc(0);
+  let [held, length]: [Buffer[], number] = [[], 0];
   for await (const chunk of chunks) {
-    const bytes = rest.length ? Buffer.concat([rest, chunk]) : chunk;
-    // A line that is surely too long is passed on, to be refused where its number is known.
-    const tooLong = bytes.length > 4 * FILE_LIMITS.lineLength;
-    const end = tooLong ? bytes.length : 1 + Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13));
-    rest = bytes.subarray(end);
-    if (end) yield bytes.subarray(0, end);
+    let end = 1 + Math.max(chunk.lastIndexOf(10), chunk.lastIndexOf(13));
+    // A very long line is a JSON document, or is to be refused where its number is known. It is cut between characters.
+    if (!end && length > FILE_LIMITS.lineLength) {
+      const start = chunk.findLastIndex((byte) => byte < 0x80 || byte >= 0xc0);
+      end = start > 0 ? start : chunk.length;
+    }
+    if (end) {
+      yield Buffer.concat([...held, chunk.subarray(0, end)]);
+      [held, length] = [[], 0];
+    }
+    held.push(chunk.subarray(end));
+    length += chunk.length - end;
   }
-  if (rest.length) yield rest;
+  if (length) yield Buffer.concat(held);
 }
 
 function brokenJson(text: string): number {

@@ -32,13 +32,13 @@ export class DelimitedReader implements RecordReader {
     }
   }
 
-  read({ lines, first }: Lines, take: TakeRecord): void {
+  read({ lines, first, origin }: Lines, take: TakeRecord): void {
     const { splitter } = this;
     for (let at = Math.max(0, this.layout.start - first); at < lines.length; at++) {
       const text = lines[at];
       if (!splitter.openLength) {
         if (isComment(text) && !this.isTaggedRow(text)) continue;
-        this.line = first + at;
+        this.line = origin ?? first + at;
       }
       const cells = splitter.push(text);
       if (cells) this.pass(cells, text, take);

@@ -19,6 +19,8 @@ const RULES: Record<keyof ReadOptions, Rule> = {
   separator: ['one character', (value) => /^[^"\r\n]$/.test(String(value))],
   decimal: ['"." or ","', (value) => value === '.' || value === ','],
   dates: ['"day-first", "month-first" or "year-first"', (value) => DATE_ORDERS.includes(value as DateOrder)],
+  dayNumbers: BOOLEAN,
+  sheet: ['a name, or a number from 1', (value) => isText(value) || (Number.isInteger(value) && Number(value) > 0)],
   encoding: ['the name of an encoding', isText],
   headerLine: ['a whole number, 0 or more', (value) => Number.isInteger(value) && Number(value) >= 0],
   timeZone: [TIME_ZONE_RULE, isTimeZone],
@@ -48,7 +50,7 @@ async function pump({ batches }: Table, subscriber: Subscriber<FileRow>, gates: 
 }
 
 /**
- * The rows of delimited text or JSON Lines, maybe gzipped, from a path or a stream. It reads no further than
+ * The rows of delimited text, JSON, an Excel workbook or Parquet, from a path or a stream. It reads no further than
  * `fileSink` and `holdSource` allow, and emits a stream's rows as they arrive. Unsubscribing closes the input.
  *
  * @example

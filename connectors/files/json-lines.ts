@@ -7,15 +7,15 @@ import type { Lines } from './lines.js';
 import type { Reading } from './reading.js';
 import type { RecordReader, TakeRecord } from './records.js';
 
-/** JSON, but for the NaN and Infinity that Python writes, a trailing comma and a byte-order mark. */
+/** JSON, but for the NaN and Infinity that Python writes, trailing commas and a byte-order mark. */
 export function parseLoosely(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
-    const mended = text.trim().replace(/"(?:[^"\\]|\\.)*"?|-?Infinity|NaN|,(?=\s*\}?$)/g, (found) => {
-      return found[0] === '"' ? found : found === ',' ? '' : 'null';
-    });
     try {
+      const mended = text.trim().replace(/"(?:[^"\\]|\\.)*"?|-?Infinity|NaN|,(?=\s*([}\]]|$))/g, (found) => {
+        return found[0] === '"' ? found : found === ',' ? '' : 'null';
+      });
       return JSON.parse(mended);
     } catch {
       return undefined;
@@ -23,13 +23,9 @@ export function parseLoosely(text: string): unknown {
   }
 }
 
-/** Whether a file that starts with these lines is JSON Lines. One JSON document is refused, with the remedy. */
+/** Whether a file that starts with these lines is JSON Lines. */
 export function isJsonLines(lines: readonly string[], reading: Reading): boolean {
   const first = lines.find((line) => line.trim() !== '' && !isComment(line))?.trim() ?? '';
-  if (/^(\{$|\[\s*($|[{[]))/.test(first)) {
-    const remedy = "Put each row on a line of its own, as jq -c '.[]' does.";
-    throw reading.error('content', `this is one JSON document, not JSON Lines. ${remedy}`);
-  }
   if (first[0] === '{' || (first[0] === '[' && Array.isArray(parseLoosely(first)))) return true;
   return /\.(jsonl|ndjson)(\.gz)?$/i.test(reading.name) && parseLoosely(first) !== undefined;
 }

@@ -115,7 +115,9 @@ export function findLayout(lines: readonly string[], reading: Reading): Layout {
     if (body) header ??= isNumbering(body, wanted) ? body : commentedHeader(lines, body, separator);
   } else if (options.headerLine > 0) {
     const text = lines[options.headerLine - 1]?.replace(/^#+ */, '') ?? '';
-    header = { cells: splitRecords([text], separator)[0]?.cells ?? [], line: options.headerLine };
+    // A quoted name may go on in the next line.
+    const [first] = splitRecords([text, ...lines.slice(options.headerLine)], separator);
+    header = { cells: first?.line === 1 ? first.cells : [], line: options.headerLine };
   }
 
   // Data starts under the header and any rows of units; with no header, at the body.

@@ -6,6 +6,8 @@ export interface Lines {
   lines: string[];
   /** The number of the first, from 1. */
   first: number;
+  /** The line or the column of the file that they were all made from, in a table that has been turned. */
+  origin?: number;
 }
 
 /** LF, CRLF and CR, and the CRCRLF that Python's csv module can leave on Windows. */

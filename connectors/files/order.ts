@@ -4,7 +4,7 @@ import { timeZone } from '../../src/feed/time/zone.js';
 import { FILE_LIMITS } from './limits.js';
 import type { Reading } from './reading.js';
 import type { Batch, Roles } from './row-builder.js';
-import type { Sample } from './sample.js';
+import { cellOf, type Sample } from './sample.js';
 
 /** Backward steps must outnumber forward ones by this much: a few late rows don't make a file newest first. */
 const CLEAR_LEAD = 4;
@@ -20,7 +20,7 @@ export function isNewestFirst({ records }: Sample, { time, labels }: Roles): boo
   const latest = new Map<string, number>();
   let [forward, backward] = [0, 0];
   for (const cells of records) {
-    const key = JSON.stringify(labels.map(({ at }) => cells[at]));
+    const key = JSON.stringify(labels.map((column) => cellOf(column, cells)));
     const now = parseTime(time.read(cells));
     if (Number.isNaN(now)) continue;
     const step = now - (latest.get(key) ?? now);

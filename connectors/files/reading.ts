@@ -6,7 +6,7 @@ import type { DateOrder } from '../../src/feed/time/dates.js';
 export interface ReadOptions {
   /** The column of times, or `false` for none. */
   time?: string | false;
-  /** The column that tells several series apart. It is read as text. */
+  /** The column that tells several series apart, or several with commas between them. It is read as text. */
   key?: string;
   /** Columns that must be there and hold numbers. Rows carry them as spelt here, whatever the header's case. */
   numeric?: readonly string[];
@@ -16,6 +16,10 @@ export interface ReadOptions {
   separator?: string;
   decimal?: DecimalMark;
   dates?: DateOrder;
+  /** Whether times like 45292 are a spreadsheet's days, or plain counts. */
+  dayNumbers?: boolean;
+  /** A workbook's sheet, by its name or its number from 1; or the dotted name of a JSON document's list of rows. */
+  sheet?: string | number;
   encoding?: string;
   /** The line that holds the column names, from 1; 0 when there is none. */
   headerLine?: number;
@@ -31,9 +35,9 @@ export interface ReadOptions {
   onNotice?: (notice: Notice) => void;
 }
 
-/** Something that the reader guessed or left out. */
+/** Something that the reader guessed or left out, or a `hint` that an option is needed. */
 export interface Notice {
-  kind: 'guess' | 'left-out' | 'skipped-line' | 'blank-row' | 'short-row' | 'bad-cell' | 'bad-line';
+  kind: 'guess' | 'hint' | 'left-out' | 'skipped-line' | 'blank-row' | 'short-row' | 'bad-cell' | 'bad-line';
   message: string;
   line?: number;
   /** How many of this kind there have been, this one included. */
@@ -73,20 +77,31 @@ export interface TableOptions extends ReadOptions {
   lateFields?: boolean;
   /** Whether a `numeric` field may be so rare that a whole sample of JSON lines lacks it. */
   rareFields?: boolean;
-  /** An option's name as the user would type it. */
-  spell?: (option: keyof ReadOptions) => string;
+  /** Columns that are text unless they are named, whatever they look like. */
+  texts?: readonly string[];
+  /** Whether what takes the rows has no keys, and needs a column for each series. */
+  keyless?: boolean;
+  /** An option as the user would type it, maybe with a value. */
+  spell?: (option: keyof ReadOptions, value?: string | boolean) => string;
 }
 
 /** One pass over one file: its options, and the wording of what is said about it. */
 export class Reading {
   /** Whether the text has been read in a code page that the user did not name. */
   encodingGuessed = false;
+  /** What the numbers in messages count. */
+  unit = 'line';
   private readonly counts = new Map<Notice['kind'], number>();
 
   constructor(
     readonly name: string,
-    readonly options: TableOptions,
+    public options: TableOptions,
   ) {}
+
+  /** Sets the options that the file's format has settled. */
+  settle(options: TableOptions): void {
+    this.options = { ...this.options, ...options };
+  }
 
   /** The columns that the user has named. */
   get wanted(): string[] {
@@ -99,8 +114,9 @@ export class Reading {
     return new Reading(this.name, { ...this.options, onNotice: undefined, lenient: true });
   }
 
-  option(name: keyof ReadOptions): string {
-    return this.options.spell?.(name) ?? `the ${name} option`;
+  option(name: keyof ReadOptions, value?: string | boolean): string {
+    if (this.options.spell) return this.options.spell(name, value);
+    return value === undefined ? `the ${name} option` : `${name}: ${JSON.stringify(value)}`;
   }
 
   notice(kind: Notice['kind'], text: string, line?: number): void {
@@ -121,6 +137,6 @@ export class Reading {
   }
 
   private placed(text: string, line?: number): string {
-    return `${this.name}${line === undefined ? '' : `, line ${line}`}: ${text}`;
+    return `${this.name}${line === undefined ? '' : `, ${this.unit} ${line}`}: ${text}`;
   }
 }

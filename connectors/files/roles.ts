@@ -19,11 +19,12 @@ function takeNamed(
   reading: Reading,
 ): Pick<Roles, 'numeric' | 'labels'> & { time?: Column } {
   const { numeric = [], labels = [], key, time, lateFields = false, rareFields = false } = reading.options;
-  const take = (name: string): Column =>
-    sample.columnNamed(name, !ended && ((lateFields && paused) || (rareFields && numeric.includes(name))));
+  const mayComeLater = (name: string): boolean =>
+    !ended && ((lateFields && paused) || (rareFields && numeric.includes(name)));
+  const take = (name: string): Column => sample.columnNamed(name, mayComeLater(name));
   return {
     numeric: [...new Set(numeric)].map(take),
-    labels: [...(key === undefined ? [] : [key]), ...labels].map(take),
+    labels: [...(key === undefined ? [] : [key]), ...labels].map((name) => sample.keyNamed(name, mayComeLater(name))),
     time: time ? take(time) : undefined,
   };
 }
@@ -32,7 +33,11 @@ function takeNamed(
 export function assignRoles(sample: Sample, extent: Extent, reading: Reading): Roles {
   const { time, beside, others: wanted = 'all' } = reading.options;
   const named = takeNamed(sample, extent, reading);
-  const all = [...named.numeric, ...named.labels, ...(named.time ? [named.time] : [])];
+  const all = [
+    ...named.numeric,
+    ...named.labels.flatMap((column) => column.parts ?? [column]),
+    ...(named.time ? [named.time] : []),
+  ];
   const twice = all.find((column, n) => all.indexOf(column) < n);
   if (twice) throw reading.error('option', `the column ${show(twice.name)} is named twice, or for two purposes`);
 
@@ -49,7 +54,7 @@ export function assignRoles(sample: Sample, extent: Extent, reading: Reading): R
   const found = named.time ?? (time === false ? undefined : findTimeColumn(sample, pools, reading));
   const near = free.filter(({ parent }) => parent === found?.parent);
   const times = found && timeColumn(found, near, sample, extent.ended, reading);
-  if (found?.parent && !named.time)
+  if (found && !named.time && (found.parent || /^\d+$/.test(found.name)))
     reading.notice(
       'guess',
       `${listNames([found.name])} is taken for the time; ${reading.option('time')} names another`,

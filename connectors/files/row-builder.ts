@@ -4,7 +4,7 @@ import { listNames } from './names.js';
 import { NumberColumn, NumberStyle } from './number-column.js';
 import type { Reading } from './reading.js';
 import type { RecordReader } from './records.js';
-import type { Column, Sample } from './sample.js';
+import { cellOf, type Column, type Sample } from './sample.js';
 import type { TimeColumn } from './time-column.js';
 
 /** A row of a file: numbers, text, and null for a missing value. */
@@ -85,7 +85,7 @@ export class RowBuilder {
       row[time.name] = time.read(cells);
       if ((time.unreadable || row[time.name] === null) && this.isAside(cells, line)) return undefined;
     }
-    for (const { at, name } of labels) row[name] = this.label(cells[at]);
+    for (const column of labels) row[column.name] = this.label(cellOf(column, cells));
     for (const field of this.numbers) {
       const value = field.column.read(cells[field.at], line);
       if (value === undefined) {

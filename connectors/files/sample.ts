@@ -30,6 +30,13 @@ export interface Column {
   holder?: boolean;
   /** What most of its cells have after their number. */
   unit?: string;
+  /** Of a key that is several columns together. */
+  parts?: Column[];
+}
+
+/** A column's cell in a record. Those of several columns have commas between them. */
+export function cellOf({ at, parts }: Column, cells: readonly unknown[]): unknown {
+  return parts ? parts.map((part) => cells[part.at] ?? '').join() : cells[at];
 }
 
 /** A trial reading of a file's first lines. */
@@ -39,7 +46,7 @@ export class Sample {
   /** Of delimited text. */
   private readonly layout?: Layout;
   /** The names as the file has them. */
-  private readonly fields: string[];
+  readonly fields: string[];
 
   constructor(
     lines: readonly string[],
@@ -50,7 +57,7 @@ export class Sample {
 
     // A program's rows keep their nested values as text, but for those that it names.
     const opensAll = (reading.options.others ?? 'all') !== 'all';
-    const named = holdersOf(reading.wanted);
+    const named = holdersOf(reading.wanted.flatMap((name) => [name, ...name.split(',')]));
     const opens: Opens = (name, value) => named.has(name) || (opensAll && isNested(value) && !Array.isArray(value));
     const trial = reading.trial();
     const reader: RecordReader = this.layout
@@ -65,14 +72,29 @@ export class Sample {
     const top = this.records.slice(0, judged);
     const holders = new Set(reader.parents);
     this.columns = uniqueNames(reader.names).map((name, at) => {
-      const kind = columnKind(top.map((cells) => kindOf(cells[at])));
-      const filled = kind === 'text' ? top.map((cells) => cells[at]).filter((cell) => kindOf(cell) !== 'missing') : [];
+      const isText = reading.options.texts?.includes(name);
+      const kind = isText ? 'text' : columnKind(top.map((cells) => kindOf(cells[at])));
+      const filled =
+        kind === 'text' && !isText ? top.map((cells) => cells[at]).filter((cell) => kindOf(cell) !== 'missing') : [];
       const { unit, shared } = usualUnit(filled) ?? {};
       const nameless = reader.named && reader.names[at] === '';
       const [parent, holder] = [reader.parents?.[at] ?? '', !nameless && holders.has(reader.names[at])];
       return { at, name, kind: shared ? 'number' : kind, nameless, parent, holder, unit };
     });
     this.fields = [...reader.names];
+  }
+
+  /** Of delimited text. */
+  get separator(): string | undefined {
+    return this.layout?.separator;
+  }
+
+  /** The column that the user means by a key's `name`, or the columns together, if it lists several. */
+  keyNamed(name: string, mayComeLater: boolean): Column {
+    const names = this.columns.map((column) => column.name);
+    if (!name.includes(',') || matchName(name, names).length) return this.columnNamed(name, mayComeLater);
+    const parts = name.split(',').map((part) => this.columnNamed(part.trim(), mayComeLater));
+    return { ...parts[0], name, parts };
   }
 
   cells({ at }: Column, count = SAMPLE_LINES): unknown[] {
@@ -100,7 +122,8 @@ export class Sample {
   /** A reader for a whole pass, which puts cells where this sample has them. Of nested ones, it reaches those `used`. */
   reader(used: readonly Column[] = [], reading = this.reading): RecordReader {
     if (this.layout) return new DelimitedReader(this.layout, reading);
-    const holders = holdersOf([...reading.wanted, ...used.map(({ at }) => this.fields[at])]);
+    const reached = used.flatMap((column) => column.parts ?? [column]).map(({ at }) => this.fields[at]);
+    const holders = holdersOf([...reading.wanted, ...reached]);
     const reader = new JsonLinesReader(reading, (name) => holders.has(name));
     for (const { at, parent } of this.columns) reader.add(this.fields[at], parent);
     return reader;

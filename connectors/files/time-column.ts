@@ -3,6 +3,7 @@ import { evidentMark, parseNumber } from '../../src/feed/events/numbers.js';
 import { dateReader, isCompactHour, isDate, isoClock, isoDay } from '../../src/feed/time/dates.js';
 import { isTimeName, mayBeTimeName, spellsTime } from '../../src/feed/time/looks.js';
 import { findDateOrder } from './date-order.js';
+import { areLikelyDays, dayFractionReader, dayNumberReader, isDateName, isDayNumber } from './day-numbers.js';
 import { missingTest } from './kinds.js';
 import { listNames, looseName } from './names.js';
 import type { Reading } from './reading.js';
@@ -21,8 +22,9 @@ export interface TimeColumn {
   read(cells: readonly unknown[]): Time;
 }
 
-/** `t` counts only in lower case, since `T` is as often a temperature. */
-const hasTimeName = ({ name }: Column): boolean => name === 't' || looseName(name) === 'year' || isTimeName(name);
+/** `t` counts only in lower case, since `T` is as often a temperature. Prophet and its kin call the time `ds`. */
+const hasTimeName = ({ name }: Column): boolean =>
+  name === 't' || /^(year|ds)$/.test(looseName(name)) || isTimeName(name);
 const mayBeTime = (column: Column): boolean => hasTimeName(column) || mayBeTimeName(column.name);
 
 /** The hour of the day in a column by itself, and the name of one that is numbered from 1. */
@@ -38,19 +40,39 @@ export function numberOf(cell: unknown): number {
   return value === value ? value : parseNumber(cell, ',');
 }
 
-/** Whether numbers run one way, or are so large and so close together that they can only be a clock's. */
-function runsLikeTime(cells: unknown[]): boolean {
-  const values = cells.map(numberOf).filter(Number.isFinite);
-  if (values.length < 2 || values.every((value) => value > 1e8)) return true;
+function runsOneWay(values: number[]): boolean {
   const steps = values.slice(1).map((value, t) => Math.sign(value - values[t]));
   const [up, down] = [1, -1].map((sign) => steps.filter((step) => step === sign).length);
   return Math.max(up, down) >= MOSTLY * (up + down);
 }
 
-function spellsTimes(column: Column, sample: Sample): boolean {
-  if (!mayBeTime(column)) return false;
-  const values = sample.cells(column).map(numberOf).filter(Number.isFinite);
-  return values.length > 0 && values.every(spellsTime);
+/** Whether numbers run one way, or are so large and so close together that they can only be a clock's. */
+function runsLikeTime(cells: unknown[]): boolean {
+  const values = cells.map(numberOf).filter(Number.isFinite);
+  return values.every((value) => value > 1e8) || runsOneWay(values);
+}
+
+/** Under a name like `Date`, the point of `45.292` can only mark thousands. */
+const numberIn = ({ name }: Column, cell: unknown): number =>
+  typeof cell === 'string' && /^\d\d\.\d{3}$/.test(cell) && isDateName(name) ? parseNumber(cell, ',') : numberOf(cell);
+
+const numbersOf = (column: Column, sample: Sample): number[] =>
+  sample
+    .cells(column)
+    .map((cell) => numberIn(column, cell))
+    .filter(Number.isFinite);
+
+function holdsOnly(test: (value: number) => boolean, column: Column, sample: Sample): boolean {
+  const values = column.kind === 'number' ? numbersOf(column, sample) : [];
+  return values.length > 0 && values.every(test);
+}
+
+/** An item of a JSON array has no name to go by, so its epoch times must also run one way. */
+function isEpochItem(column: Column, sample: Sample): boolean {
+  if (sample.separator !== undefined || !/(^|\.)\d+$/.test(column.name)) return false;
+  return (
+    holdsOnly((value) => value >= 1e9 && spellsTime(value), column, sample) && runsOneWay(numbersOf(column, sample))
+  );
 }
 
 /** Times that can't be read could hide that a file is sorted newest first. */
@@ -65,25 +87,32 @@ function noticeUnreadTimes(sample: Sample, free: Column[], reading: Reading): vo
   }
 }
 
-function findAmong(free: Column[], sample: Sample): Column | undefined {
+function findAmong(free: Column[], sample: Sample, reading: Reading): Column | undefined {
   const dates = free.filter(({ kind }) => kind === 'date');
   const numeric = (column: Column): boolean =>
     column.kind === 'number' &&
     hasTimeName(column) &&
     runsLikeTime(sample.cells(column)) &&
     (looseName(column.name) !== 'year' || sample.cells(column).some((cell) => numberOf(cell) >= 1000));
+  const dayNumbers = (column: Column): boolean =>
+    reading.options.dayNumbers !== false &&
+    isDateName(column.name) &&
+    holdsOnly(isDayNumber, column, sample) &&
+    (/dat|fecha/i.test(column.name) || runsLikeTime(sample.cells(column)));
   return (
     dates.find(hasTimeName) ??
     dates[0] ??
+    free.find(dayNumbers) ??
     free.find(numeric) ??
-    free.find((column) => column.kind === 'number' && spellsTimes(column, sample)) ??
-    free.find(({ kind }) => kind === 'clock')
+    free.find((column) => mayBeTime(column) && holdsOnly(spellsTime, column, sample)) ??
+    free.find(({ kind }) => kind === 'clock') ??
+    free.find((column) => isEpochItem(column, sample))
   );
 }
 
 /** The column that holds the times, or their dates, from the first of the `pools` that has one. */
 export function findTimeColumn(sample: Sample, pools: Column[][], reading: Reading): Column | undefined {
-  const found = pools.map((pool) => findAmong(pool, sample)).find(Boolean);
+  const found = pools.map((pool) => findAmong(pool, sample, reading)).find(Boolean);
   if (!found) noticeUnreadTimes(sample, pools[pools.length - 1], reading);
   return found;
 }
@@ -100,6 +129,32 @@ function hourColumn(
   if (!hours.every((hour) => Number.isInteger(hour) && hour >= 0 && hour <= 25)) return undefined;
   const first = !hours.includes(0) && (hours.includes(24) || ENDING.test(looseName(column.name))) ? 1 : 0;
   return { column, read: (cell) => (cell === '' ? undefined : isoClock(`${numberOf(cell) - first}:00`)) };
+}
+
+/** Beside day numbers, a column of times of day as fractions, and its reader. */
+function fractionColumn(day: Column, free: Column[], sample: Sample): ReturnType<typeof hourColumn> {
+  const isFraction = (value: number): boolean => value >= 0 && value < 1;
+  const column =
+    day.kind === 'number' && free.find((other) => hasTimeName(other) && holdsOnly(isFraction, other, sample));
+  if (!column) return undefined;
+  const read = dayFractionReader(numbersOf(column, sample));
+  return { column, read: (cell) => read(numberOf(cell)) };
+}
+
+/** Whether a column is read as a spreadsheet's day numbers. Any that could be gets a notice. */
+function takesDayNumbers(column: Column, sample: Sample, reading: Reading): boolean {
+  const { dayNumbers } = reading.options;
+  if (dayNumbers !== undefined) return dayNumbers && column.kind === 'number';
+  if (!holdsOnly(isDayNumber, column, sample)) return false;
+  const values = numbersOf(column, sample);
+  const days = areLikelyDays(column.name, values);
+  const [asDays, asCounts] = [`a spreadsheet's day number, ${dayNumberReader(values)(values[0])}`, 'a plain count'];
+  const remedy = `${reading.option('dayNumbers', !days)} makes it ${days ? asCounts : asDays}`;
+  reading.notice(
+    'guess',
+    `${values[0]} in column ${listNames([column.name])} is read as ${days ? asDays : asCounts}; ${remedy}`,
+  );
+  return days;
 }
 
 /** A date spread over columns named year, month and day. An hour and a minute join it, and stay columns too. */
@@ -133,6 +188,10 @@ function cellReader(
   const cells = sample.cells(column, Infinity);
   const texts = cells.filter((cell) => typeof cell === 'string' && cell !== '') as string[];
   const readDate = dateReader(findDateOrder(texts, complete, reading), reading.options.timeZone !== undefined);
+  if (takesDayNumbers(column, sample, reading)) {
+    const readDay = dayNumberReader(numbersOf(column, sample));
+    return (cell) => readDay(numberIn(column, cell)) ?? readDate(String(cell));
+  }
   const numbers = cells.filter((cell) => typeof cell === 'number');
   if (numbers.length > 0 && numbers.every(isCompactHour)) return (cell) => readDate(String(cell));
   const readText = textReader(column, texts, readDate, reading);
@@ -175,8 +234,12 @@ export function timeColumn(
   const clock = day ? column : column.kind === 'clock' ? undefined : free.find(({ kind }) => kind === 'clock');
   const main = day ?? column;
   const readCell = cellReader(main, sample, complete, reading);
-  const isBareDay = (cell: unknown): boolean => typeof cell === 'string' && isDay(readCell(cell));
-  const hours = !clock && sample.cells(main, 10).some(isBareDay) ? hourColumn(main, sample, reading) : undefined;
+  const isBareDay = (cell: unknown): boolean =>
+    (typeof cell === 'string' || typeof cell === 'number') && isDay(readCell(cell));
+  const hours =
+    !clock && sample.cells(main, 10).some(isBareDay)
+      ? (fractionColumn(main, free, sample) ?? hourColumn(main, sample, reading))
+      : undefined;
   const second = clock ?? hours?.column;
   const readSecond = hours?.read ?? ((cell: unknown) => isoClock(String(cell)));
   const isMissing = missingTest(reading.options);

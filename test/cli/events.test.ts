@@ -7,6 +7,29 @@ const sample = (name) => join(import.meta.dirname, 'cases', name);
 const forecast = (file, flags, input?) => slants(['forecast', file, ...flags.split(' ').filter(Boolean)], input);
 const day = (t) => new Date(Date.UTC(2024, 0, 1 + t)).toISOString().slice(0, 10);
 
+describe('tables of several series', () => {
+  const dates = Array.from({ length: 30 }, (_, t) => day(t));
+  const across = `region,${dates}\nnorth,${dates.map((_, t) => t % 7)}\nsouth,${dates.map((_, t) => t % 5)}\n`;
+
+  it('bring their own key if their dates are across the header, and are columns for a graph', () => {
+    const records = parsed(forecast(saved(across), '').stdout);
+    expect(records.at(-1)).toMatchObject({ key: 'south', index: 29, time: day(29), actual: 4 });
+    expect(JSON.parse(slants(['graph', '-', '--lags', 1], across).stdout).nodes).toEqual(['north', 'south']);
+  });
+
+  it('get a warning with the flag that is needed', () => {
+    const rows = ['a', 'b'].flatMap((id) => dates.map((_, t) => ({ 'unique id': id, ds: t + 1, y: t % 3 })));
+    expect(forecast(saved(csv(rows)), '').stderr).toMatch(/^warning: .*--key "unique id"/m);
+  });
+});
+
+it('day numbers stay counts for a state that has learned them so', () => {
+  const sales = (days) => saved(csv(Array.from({ length: days }, (_, t) => ({ Date: 45292 + t, Sales: t % 7 }))));
+  const state = `--state ${pathFor('days.state')}`;
+  forecast(sales(20), `${state} --no-day-numbers`);
+  expect(parsed(forecast(sales(21), state).stdout).map(({ time }) => time)).toEqual([45312]);
+});
+
 describe('nested events', () => {
   it('give the records of their flat twin, whatever else they hold', () => {
     const events = parsed(readFileSync(sample('nested.jsonl'), 'utf8'));
@@ -35,7 +58,7 @@ it.each([
   ['--empty zero', sample('orders.csv'), '--grid 1d --aggregate sum'],
   ['--counter', sample('counter.csv'), ''],
   ['--time-zone', saved('time,y\n2024-07-01T00:00+01:00,1\n'), '--grid 1d'],
-  ['--grid as a plain number', saved('date,y\n45292,1\n45293,2\n'), '--grid 1d'],
+  ['--grid as a plain number', saved('time,y\n1,1\n2,2\n'), '--grid 1d'],
   ['--key', saved('time,y\n2024-07-01T00:00,1\n2024-07-01T00:00,2\n'), '--grid 1d'],
 ])('a warning names %s', (flag, file, flags) => {
   expect(forecast(file, `-q ${flags}`).stderr).toMatch(new RegExp(`^warning: .*${flag}`, 'm'));

@@ -21,15 +21,20 @@ function recipe(heading) {
 
 it('a Prometheus counter', () => {
   const { sample, run } = recipe('A Prometheus counter');
-  const { metric, value } = JSON.parse(sample);
-  const lines = ['web-1', 'web-2'].flatMap((instance) => {
-    let total = Number(value[1]);
-    return Array.from({ length: 800 }, (_, n) => {
+  const {
+    metric,
+    values: [[start, first]],
+  } = JSON.parse(sample);
+  const result = ['web-1', 'web-2'].map((instance) => {
+    let total = Number(first);
+    const values = Array.from({ length: 800 }, (_, n) => {
       total = (n === 602 ? 0 : total) + 20 + ((n * n) % 7);
-      return JSON.stringify({ metric: { ...metric, instance }, value: [value[0] + 15 * n, String(total)] });
+      return [start + 15 * n, String(total)];
     });
+    return { metric: { ...metric, instance }, values };
   });
-  const { status, stdout } = run({ 'requests.jsonl': saved(lines.join('\n')) });
+  const answer = { status: 'success', data: { resultType: 'matrix', result } };
+  const { status, stdout } = run({ 'answer.json': saved(JSON.stringify(answer)) });
   const records = parsed(stdout).filter(({ key }) => key === 'web-2');
   const requestsIn = (minute) => [0, 1, 2, 3].reduce((sum, n) => sum + 20 + ((4 * minute + n) ** 2 % 7), 0);
   expect(status).toBe(0);

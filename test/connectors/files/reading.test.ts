@@ -308,7 +308,7 @@ describe('bad data', () => {
     ['a,b\n1,2\n3,"4\n5,6\n', /line 3: a quote opens and is never closed/],
     ['{"a":1}\n{"a":\n', /line 2: .* is not a JSON object/],
     ['{"a":1}\n{"a":{"b":1}}\n', /line 2: {"b":1} in column a/],
-    ['[\n  {"a":1}\n]', /one JSON document/],
+    ['[\n  {"a":1},\n  {"a" 2}\n]', /line 3: the JSON document is broken/],
     ['', /it is empty/],
     ['a,b\n', /no rows of data/],
     ['PK\x03\x04abc', /Excel workbook/],
