@@ -32,7 +32,7 @@ Records go to standard output, one for each row. Warnings and the summary go to 
 export function forecastCommand(): Command {
   const command = new Command('forecast')
     .description('forecast one series of a file or a live feed, row by row')
-    .argument('<file>', FILE_HELP)
+    .argument('[file]', FILE_HELP)
     .optionsGroup('The model:');
   addKeyFlags(addModelFlags(command))
     .optionsGroup('Output:')
@@ -46,7 +46,7 @@ export function forecastCommand(): Command {
   return addRunFlags(command).addHelpText('after', EXAMPLES).action(forecast);
 }
 
-async function forecast(file: string, flags: ForecastFlags): Promise<void> {
+async function forecast(file: string | undefined, flags: ForecastFlags): Promise<void> {
   const started = await startModelRun(file, flags);
   if (!started) return;
   const { run, feed, options, report } = started;

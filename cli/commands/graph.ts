@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { Command, Option } from 'commander';
 import type { FileRow } from '../../connectors/files/index.js';
 import { causalGraph } from '../../operators/index.js';
@@ -33,7 +32,7 @@ An edge says that one series' past helps to predict another. That is no proof of
 export function graphCommand(): Command {
   const command = new Command('graph')
     .description('find which series help to predict which, and at what lag')
-    .argument('<file>', FILE_HELP)
+    .argument('[file]', FILE_HELP)
     .optionsGroup('The model:')
     .option('--lags <lags>', 'how far to look back: 3 for lags 1 to 3, or a list like 1-3,24 (default: 12)', parseLags)
     .option('--inputs <a,b>', 'the series to take (default: all)', names)
@@ -77,14 +76,14 @@ function summary(graph: Graph): string {
   ].join('\n  ');
 }
 
-async function findGraph(file: string, flags: GraphFlags): Promise<void> {
+async function findGraph(file: string | undefined, flags: GraphFlags): Promise<void> {
   const { lags, inputs, seasons, timeZone, forgetting } = flags;
   if (Array.isArray(lags) && lags.includes(0))
     throw new UsageError('--lags must be 1 or more: an edge runs from the past');
   const run = new Run(file, flags);
   const feed = await run.open({ inputs });
   if (!feed) return;
-  const title = basename(run.warnings.file);
+  const { title } = run;
   const report = flags.report ? (await import('../report/index.js')).graphReport({ title }) : undefined;
 
   let last: Graph | undefined;

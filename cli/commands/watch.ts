@@ -5,16 +5,18 @@ import { listNames } from '../../connectors/files/names.js';
 import { incidents, openIncidents } from '../../operators/incidents.js';
 import { confirmTerms } from '../../operators/index.js';
 import type { Forecast, Incident } from '../../src/records.js';
+import { addAlertFlags, type AlertFlags } from '../flags/alertmanager.js';
 import { addKeyFlags, modelOf } from '../flags/keys.js';
 import { addModelFlags } from '../flags/model.js';
 import { addRunFlags, FILE_HELP } from '../flags/run.js';
 import { sensitivityFlag } from '../flags/sensitivity.js';
 import { INCIDENT_FORMATS, type IncidentFormat, incidentLine } from '../output/incident-lines.js';
 import { replaceFile } from '../output/output-file.js';
+import { startAlerts } from '../prometheus/alerts.js';
 import { type ModelRunFlags, startModelRun } from '../run/model-run.js';
 import { IncidentTally } from '../summary/incident-tally.js';
 
-interface WatchFlags extends ModelRunFlags {
+interface WatchFlags extends ModelRunFlags, AlertFlags {
   sensitivity?: number;
   format?: IncidentFormat;
 }
@@ -24,6 +26,7 @@ Examples:
   slants watch cpu.csv
   slants watch hosts.csv --target cpu --key host --state hosts.state
   slants watch requests.jsonl --grid 1m --aggregate count --empty zero
+  slants watch --prometheus http://localhost:9090 --query node_load1 --alertmanager http://localhost:9093
   tail -n +1 -f feed.csv | slants watch - --target load | ./page-someone
 
 A line goes to standard output when an incident opens, and when it closes. Warnings and the summary go to standard error.`;
@@ -31,7 +34,7 @@ A line goes to standard output when an incident opens, and when it closes. Warni
 export function watchCommand(): Command {
   const command = new Command('watch')
     .description('report the incidents of a file or a live feed, as they open and close')
-    .argument('<file>', FILE_HELP)
+    .argument('[file]', FILE_HELP)
     .optionsGroup('Incidents:')
     .addOption(sensitivityFlag())
     .optionsGroup('The model:');
@@ -42,22 +45,25 @@ export function watchCommand(): Command {
         INCIDENT_FORMATS,
       ),
     );
+  addAlertFlags(command).optionsGroup('Output:');
   return addRunFlags(command).addHelpText('after', EXAMPLES).action(watch);
 }
 
-async function watch(file: string, flags: WatchFlags): Promise<void> {
+async function watch(file: string | undefined, flags: WatchFlags): Promise<void> {
   const started = await startModelRun(file, flags, { watched: true });
   if (!started) return;
   const { run, feed, options, report } = started;
   const { target } = feed;
   const state = run.stateFile?.state;
 
+  const alerts = startAlerts(flags, run, target);
   const tally = new IncidentTally();
   const open = new Set<string | undefined>();
   const format = flags.format ?? (process.stdout.isTTY ? 'text' : 'jsonl');
   const take = (event: Incident): void => {
     tally.addEvent(event);
     report?.addIncident(event);
+    alerts?.add(event);
     open[event.status === 'open' ? 'add' : 'delete'](event.key);
     run.stdout.add(incidentLine(event, format));
   };
@@ -75,6 +81,7 @@ async function watch(file: string, flags: WatchFlags): Promise<void> {
     incidents({ sensitivity: flags.sensitivity }),
   );
   await run.feed(feed, pipeline, take, process.stdout.isTTY);
+  await alerts?.finish();
   if (run.stdout.closed) return;
   if (tally.rows === 0 && run.nothingNew) return run.finish(() => 'No new rows.');
   // Silence must mean that all is well. Only a state that has had values can tell a gap from a wrong column.

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { addEventFlags } from './events.js';
 import { addInputFlags } from './input.js';
+import { addPrometheusFlags } from './prometheus.js';
 import { wholeNumber } from './values.js';
 
 export const FILE_HELP = 'delimited text, JSON, JSON Lines, .xlsx or Parquet, maybe gzipped; - for standard input';
@@ -13,6 +14,7 @@ export function addRunFlags(command: Command): Command {
     .option('--save-every <rows>', 'also save the state while running, about this often', wholeNumber(1))
     .option('--no-skip', 'learn rows even if the state has had their times')
     .option('-q, --quiet', 'show no progress and no summary');
+  addPrometheusFlags(command);
   addEventFlags(command).option('--flush', 'with --state, close the last step: no later run adds to it');
   return addInputFlags(command).optionsGroup('Other:').helpOption('-h, --help', 'show this help');
 }

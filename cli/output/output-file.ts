@@ -9,8 +9,8 @@ function placeOf(path: string): string {
 }
 
 /** Refuses, before a long run, the paths that could not be written after it or that would overwrite one another. */
-export function checkOutputs(input: string, outputs: Record<string, string | undefined>): void {
-  const taken = new Map([[placeOf(input), 'the input']]);
+export function checkOutputs(input: string | undefined, outputs: Record<string, string | undefined>): void {
+  const taken = new Map(input === undefined ? [] : [[placeOf(input), 'the input']]);
   for (const [flag, path] of Object.entries(outputs)) {
     if (path === undefined) continue;
     // With its file forgotten, a flag takes the next flag for one.

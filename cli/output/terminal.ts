@@ -7,6 +7,11 @@ export function markLine(inUse: boolean): void {
   erase = inUse ? '\r\x1b[K' : '';
 }
 
+/** Makes way for a line of standard output on the same terminal. */
+export function wipeLine(): void {
+  if (erase) process.stderr.write(erase);
+}
+
 /** Control characters from a file's names and cells are shown, and never reach the terminal. */
 export function oneLine(text: string): string {
   return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);

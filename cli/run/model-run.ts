@@ -1,5 +1,4 @@
 // How `forecast` and `watch` start: from the flags to an open file, the model's options and the report.
-import { basename } from 'node:path';
 import { checkKeyFlags, type KeyFlags } from '../flags/keys.js';
 import { type ModelFlags, type ModelOptions, modelOptions } from '../flags/model.js';
 import type { ForecastReport } from '../report/forecast-report.js';
@@ -16,20 +15,23 @@ interface ModelRun {
   report?: ForecastReport;
 }
 
-/** Gives nothing if a signal comes before the first row. `watched` says that the report will be given the incidents. */
+/**
+ * Gives nothing if a signal comes before the first row. `watched` says that the report will be given the incidents,
+ * and that a query is followed.
+ */
 export async function startModelRun(
-  file: string,
+  file: string | undefined,
   flags: ModelRunFlags,
   { watched = false } = {},
 ): Promise<ModelRun | undefined> {
-  checkKeyFlags(flags);
-  const run = new Run(file, flags);
+  const run = new Run(file, flags, { follow: watched });
   const feed = await run.open(modelOptions({ ...flags, time: undefined }), { needsTarget: true });
   if (!feed) return undefined;
+  checkKeyFlags(flags);
   const { target, time } = feed;
   const options = modelOptions({ ...flags, target, time });
   if (!flags.report) return { run, feed, options };
   const { forecastReport } = await import('../report/index.js');
-  const report = forecastReport({ title: basename(run.warnings.file), target, options, watched });
+  const report = forecastReport({ title: run.title, target, options, watched });
   return { run, feed, options, report };
 }

@@ -9,6 +9,7 @@ const DELAY_MS = 400;
 export class Progress {
   private readonly started = performance.now();
   private bar?: SingleBar;
+  private stopped = false;
 
   constructor(
     private readonly input: Table['input'],
@@ -16,7 +17,7 @@ export class Progress {
   ) {}
 
   async update(rows: number, bytes: number): Promise<void> {
-    if (!this.shown || performance.now() - this.started < DELAY_MS) return;
+    if (!this.shown || this.stopped || performance.now() - this.started < DELAY_MS) return;
     const payload = { rows: count(rows, 'row') };
     if (this.bar) return this.bar.update(bytes, payload);
     const { size } = this.input;
@@ -29,6 +30,7 @@ export class Progress {
   }
 
   stop(): void {
+    this.stopped = true;
     this.bar?.stop();
     markLine(false);
   }

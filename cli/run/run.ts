@@ -1,6 +1,7 @@
 // What the commands on files share: a file's events become rows and go through a pipeline, no faster than standard
 // output is read.
 import { fstatSync } from 'node:fs';
+import { basename } from 'node:path';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { type OperatorFunction, Subject } from 'rxjs';
 import { isDayNumber } from '../../connectors/files/day-numbers.js';
@@ -13,9 +14,11 @@ import { impliedTarget, type SeriesNames } from '../events/row-stage.js';
 import { messageOf, UsageError } from '../failure.js';
 import { checkEventFlags, type EventFlags } from '../flags/events.js';
 import { type InputFlags, tableOptions } from '../flags/input.js';
+import { checkInput, type PrometheusFlags } from '../flags/prometheus.js';
 import { checkOutputs } from '../output/output-file.js';
 import { Stdout } from '../output/stdout.js';
-import { count, say } from '../output/terminal.js';
+import { count, say, wipeLine } from '../output/terminal.js';
+import { QueryInput } from '../prometheus/query-input.js';
 import { columnOptions, type Feed, onlySeries, valueColumn } from './feed.js';
 import { fileRows } from './file-rows.js';
 import { Progress } from './progress.js';
@@ -23,7 +26,7 @@ import { StateFile } from './state-file.js';
 import { Stop } from './stop.js';
 import { Warnings } from './warnings.js';
 
-export interface RunFlags extends InputFlags, EventFlags {
+export interface RunFlags extends InputFlags, EventFlags, PrometheusFlags {
   horizon?: number;
   state?: string;
   skip?: boolean;
@@ -44,25 +47,44 @@ export class Run {
   readonly stdout = new Stdout(() => this.stop.request('closed-pipe'));
   readonly warnings: Warnings;
   readonly stateFile?: StateFile;
-  /** Whether the rows come from a pipe or a terminal, and so can't be read again. */
+  /** The input, if it is no file. */
+  readonly query?: QueryInput;
+  /** Whether the rows have no end of their own: they come from a pipe, a terminal or a query that is followed. */
   private live = false;
+  private ended = false;
   private rows = 0;
   private savedAt = 0;
 
+  /** With `follow`, a query is read on after its history. */
   constructor(
-    private readonly file: string,
+    private readonly file: string | undefined,
     private readonly flags: RunFlags,
+    { follow = false } = {},
   ) {
+    checkInput(file, flags);
     checkEventFlags(flags);
     if (flags.saveEvery && flags.state === undefined) throw new UsageError('--save-every needs --state');
     checkOutputs(file, { '--state': flags.state, '--model': flags.model, '--report': flags.report });
-    this.warnings = new Warnings(file === '-' ? 'standard input' : file, () => this.live);
+    this.warnings = new Warnings(file === '-' ? 'standard input' : (file ?? (flags.query as string)), () => this.live);
     if (flags.state !== undefined) this.stateFile = new StateFile(flags.state);
+    if (file === undefined)
+      this.query = new QueryInput(flags, follow, flags.skip === false ? undefined : this.stateFile?.state);
   }
 
-  /** Whether rows were skipped as already learned, or wait in an open step. A run may then end with no record. */
+  /** What a report calls the input. */
+  get title(): string {
+    return this.query ? this.warnings.file : basename(this.warnings.file);
+  }
+
+  /** Whether the rows that are passing are history; nothing for a pipe, which may have either. */
+  get replaying(): boolean | undefined {
+    return this.query?.replaying ?? (this.live ? undefined : !this.ended);
+  }
+
+  /** Whether rows were skipped as already learned, wait in an open step, or are not yet due. A run may then end with no record. */
   get nothingNew(): boolean {
-    return this.warnings.has('already-learned') || this.warnings.has('open-step');
+    const hasWaited = this.query !== undefined && (this.stop.interrupted || this.stateFile?.existed === true);
+    return hasWaited || this.warnings.has('already-learned') || this.warnings.has('open-step');
   }
 
   /** The file, which must have the series that are named; nothing if a signal comes before its first row. */
@@ -71,7 +93,10 @@ export class Run {
   async open(given: SeriesNames, { needsTarget } = { needsTarget: false }): Promise<Feed | undefined> {
     const { flags } = this;
     const named = { ...given, target: given.target ?? (needsTarget ? impliedTarget(flags) : undefined) };
-    const table = await this.openTable(columnOptions(named, flags, needsTarget), !needsTarget);
+    const table = this.query
+      ? this.query.open(named.target, !needsTarget, this.stop.signal)
+      : await this.openTable(columnOptions(named, flags, needsTarget), !needsTarget);
+    if (this.query) this.live = this.query.follow;
     if (!table) return undefined;
     // A table may bring its own key, which from here on is as if it had been given.
     flags.key = table.key;
@@ -85,7 +110,7 @@ export class Run {
   }
 
   private async openTable(columns: TableOptions, keyless: boolean): Promise<Table | undefined> {
-    const { file, flags } = this;
+    const { file = '-', flags } = this;
     const options = { ...tableOptions(flags, keyless), ...columns, onNotice: this.warnings.ofFile };
     // A state that has learned such times as counts goes on with counts.
     const isCount = (time: unknown): boolean => typeof time === 'number' && isDayNumber(time);
@@ -109,7 +134,19 @@ export class Run {
   ): Promise<void> {
     const { table } = feed;
     const rows = new Subject<FileRow>();
-    const progress = new Progress(table.input, process.stderr.isTTY && !noProgress && !this.flags.quiet);
+    const { query } = this;
+    const { quiet } = this.flags;
+    // Following writes few lines, and a long history comes before them.
+    const progress = new Progress(
+      table.input,
+      process.stderr.isTTY && !quiet && (!noProgress || query?.follow === true),
+    );
+    if (query?.follow) {
+      query.onCaughtUp = () => {
+        progress.stop();
+        if (!quiet) say(`Read ${count(this.rows, 'sample')} of history, and now following.`);
+      };
+    }
     let failure: { error: unknown } | undefined;
     const fail = (error: unknown): void => void (failure ??= { error });
     const raise = (): void => {
@@ -117,6 +154,7 @@ export class Run {
     };
     const next = (value: T): void => {
       try {
+        if (noProgress) wipeLine();
         take(value);
       } catch (error) {
         fail(error);
@@ -130,6 +168,7 @@ export class Run {
       await this.pump(table, progress, (row) => (rows.next(row), raise()));
       rows.complete();
       raise();
+      this.ended = !this.stop.cause;
       await this.stop.during(this.stdout.flush());
       this.requireMostUsed();
     } catch (error) {

@@ -6,10 +6,12 @@ import { replaceFile } from '../output/output-file.js';
 /** The file of `--state`. It is read at once, and only `save` ever writes to it. */
 export class StateFile {
   readonly state: ModelState;
+  readonly existed: boolean;
 
   constructor(readonly path: string) {
+    this.existed = existsSync(path);
     try {
-      this.state = modelState(existsSync(path) ? readFileSync(path) : undefined);
+      this.state = modelState(this.existed ? readFileSync(path) : undefined);
     } catch (error) {
       throw this.refusal(error);
     }

@@ -3,7 +3,7 @@ import { Observable, type Subscriber } from 'rxjs';
 import { BOOLEAN, FUNCTION, type Rule } from '../../src/options.js';
 import { DATE_ORDERS, type DateOrder } from '../../src/feed/time/dates.js';
 import { isTimeZone, TIME_ZONE_RULE } from '../../src/feed/time/zone.js';
-import { currentGates, Gate, withGates } from './flow.js';
+import { currentGates, Gate, markReplay, withGates } from './flow.js';
 import { checkOptions } from './options.js';
 import type { Notice, ReadOptions } from './reading.js';
 import type { FileRow } from './row-builder.js';
@@ -34,8 +34,11 @@ function warnOfFirst({ message, kind, count }: Notice): void {
   if (count === 1 || kind === 'guess') process.emitWarning(message, 'FileNotice');
 }
 
-async function pump({ batches }: Table, subscriber: Subscriber<FileRow>, gates: Gate[]): Promise<void> {
+async function pump({ batches, input }: Table, subscriber: Subscriber<FileRow>, gates: Gate[]): Promise<void> {
   const isClosed = (gate: Gate): boolean => gate.closed;
+  // A file is all history, and a stream may or may not be.
+  const isFile = input.size !== undefined;
+  if (isFile) markReplay(gates, input, true);
   for await (const { rows } of batches) {
     for (let at = 0; at < rows.length;) {
       while (gates.some(isClosed)) await Promise.all(gates.map((gate) => gate.opened()));
@@ -46,6 +49,7 @@ async function pump({ batches }: Table, subscriber: Subscriber<FileRow>, gates: 
       });
     }
   }
+  if (isFile) markReplay(gates, input, false);
   subscriber.complete();
 }
 

@@ -5,6 +5,14 @@ import { oneForAllCopies } from '../../src/copies.js';
 export class Gate {
   private readonly holds = new Set<Promise<unknown>>();
 
+  /** The sources that have said whether they are going through history, and what each last said. */
+  readonly replays = new Map<object, boolean>();
+
+  /** Whether the rows are history; nothing if no source has said. */
+  get replaying(): boolean | undefined {
+    return this.replays.size ? [...this.replays.values()].includes(true) : undefined;
+  }
+
   get closed(): boolean {
     return this.holds.size > 0;
   }
@@ -25,6 +33,11 @@ const running = oneForAllCopies<{ gates: readonly Gate[] }>('gates', { gates: []
 
 export function currentGates(): readonly Gate[] {
   return running.gates;
+}
+
+/** Tells the sinks whether a source's rows are history. */
+export function markReplay(gates: readonly Gate[], source: object, replaying: boolean): void {
+  for (const gate of gates) gate.replays.set(source, replaying);
 }
 
 export function withGates<T>(gates: readonly Gate[], work: () => T): T {
