@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { addEventFlags } from './events.js';
 import { addInputFlags } from './input.js';
+import { addPrometheusFlags } from './prometheus.js';
 import { wholeNumber } from './values.js';
 
-export const FILE_HELP = 'delimited text or JSON Lines, maybe gzipped; - for standard input';
+export const FILE_HELP = 'delimited text, JSON, JSON Lines, .xlsx or Parquet, maybe gzipped; - for standard input';
 
 /** Adds the flags that `forecast`, `watch` and `graph` share, after those of the command's own output. */
 export function addRunFlags(command: Command): Command {
@@ -13,6 +14,7 @@ export function addRunFlags(command: Command): Command {
     .option('--save-every <rows>', 'also save the state while running, about this often', wholeNumber(1))
     .option('--no-skip', 'learn rows even if the state has had their times')
     .option('-q, --quiet', 'show no progress and no summary');
+  addPrometheusFlags(command);
   addEventFlags(command).option('--flush', 'with --state, close the last step: no later run adds to it');
   return addInputFlags(command).optionsGroup('Other:').helpOption('-h, --help', 'show this help');
 }

@@ -1,5 +1,5 @@
 import type { SingleBar } from 'cli-progress';
-import type { Input } from '../../connectors/files/bytes.js';
+import type { Table } from '../../connectors/files/table.js';
 import { count, markLine } from '../output/terminal.js';
 
 /** A run that ends sooner shows no bar. */
@@ -9,14 +9,15 @@ const DELAY_MS = 400;
 export class Progress {
   private readonly started = performance.now();
   private bar?: SingleBar;
+  private stopped = false;
 
   constructor(
-    private readonly input: Input,
+    private readonly input: Table['input'],
     private readonly shown: boolean,
   ) {}
 
   async update(rows: number, bytes: number): Promise<void> {
-    if (!this.shown || performance.now() - this.started < DELAY_MS) return;
+    if (!this.shown || this.stopped || performance.now() - this.started < DELAY_MS) return;
     const payload = { rows: count(rows, 'row') };
     if (this.bar) return this.bar.update(bytes, payload);
     const { size } = this.input;
@@ -29,6 +30,7 @@ export class Progress {
   }
 
   stop(): void {
+    this.stopped = true;
     this.bar?.stop();
     markLine(false);
   }
