@@ -71,7 +71,9 @@ def dependence_loss(out: Outputs, batch: Batch, errors: Tensor, seen: Tensor) ->
     correlation = 0.98 * (out.lasting[:, first] * out.lasting[:, second] + 1e-6).sqrt() * (-distance).exp()
     a, b, rest = errors[:, first], errors[:, second], 1 - correlation * correlation
     losses = rest.log() + (a * a + b * b - 2 * correlation * a * b) / rest
-    return (losses * (seen[:, first] & seen[:, second] & (near != far))).mean(1)
+    # Near pairs are few among those drawn, and decide how many chances a limit has of being crossed.
+    emphasis = 4 * (far - near).abs().clamp(min=1) ** -0.7
+    return (losses * emphasis * (seen[:, first] & seen[:, second] & (near != far))).mean(1)
 
 
 def loss_of(network: Network, batch: Batch) -> tuple[Tensor, Tensor]:
@@ -92,7 +94,7 @@ def loss_of(network: Network, batch: Batch) -> tuple[Tensor, Tensor]:
     scale = (spread * spread.log().mean(1, keepdim=True).exp()).sqrt()
     loss = (30 * torch.log1p(pinball / scale / 6)).mean(1)
     errors = ((actual - mean) / deviation).clamp(-3, 3)
-    return loss + 0.1 * dependence_loss(out, batch, errors, seen), (0.02 + pinball.mean(1).detach()).log()
+    return loss + 0.15 * dependence_loss(out, batch, errors, seen), (0.02 + pinball.mean(1).detach()).log()
 
 
 def read(folders: list[Path], layout: Layout) -> dict[int, Tensor]:

@@ -6,7 +6,6 @@ import sys
 import time
 
 import numpy as np
-
 from learners import LEARNERS
 
 WARM_UP_ROWS = 260

@@ -63,22 +63,28 @@ export const horizon: Section = (flags) => {
       task,
       run,
       error: relativeMase(run.attempts, task.season),
+      overChronos: [
+        mase(run.attempts, task.season) / (task.chronos?.mase ?? NaN),
+        crps(run.attempts) / (task.chronos?.crps ?? NaN),
+      ],
       inside: coverage(run.attempts),
       rate: rateOf(run),
     };
   });
-  const body = runs.map(({ task, error, inside, rate }) => [
+  const body = runs.map(({ task, error, overChronos, inside, rate }) => [
     task.name,
     count(task.series.length),
     `${task.horizon}`,
     error.toFixed(3),
     percent(inside),
     figure(rate),
+    ...overChronos.map(ratio),
   ]);
   const overall = [
     geometricMean(runs.map(({ error }) => error)).toFixed(3),
     percent(mean(runs.map(({ inside }) => inside))),
     figure(geometricMean(runs.map(({ rate }) => rate))),
+    ...[0, 1].map((i) => ratio(geometricMean(runs.map(({ overChronos }) => overChronos[i])))),
   ];
   const header = [
     'Task',
@@ -87,6 +93,8 @@ export const horizon: Section = (flags) => {
     "MASE over seasonal naive's",
     'In the 90% interval',
     'Rows a second',
+    "MASE over Chronos-2's",
+    "CRPS over Chronos-2's",
   ];
   const published = runs.filter(({ task }) => task.published?.[NAIVE]);
   return [

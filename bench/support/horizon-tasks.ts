@@ -1,5 +1,5 @@
-// Tasks that forecast many steps ahead, from the tasks/ of a data folder.
-import { readdirSync, readFileSync } from 'node:fs';
+// Tasks that forecast many steps ahead, from the tasks/ and more-tasks/ of a data folder.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 
@@ -16,6 +16,10 @@ export interface HorizonTask {
   windows: number;
   /** The rows that seasonal naive repeats. No model is told it. */
   season: number;
+  /** By name, inputs whose future is known: their values in each series. */
+  known?: Record<string, Values[]>;
+  /** From the folder's scores.json. */
+  chronos?: { mase: number; crps: number };
   published?: Record<string, { mase: number; crps: number }>;
 }
 
@@ -59,9 +63,17 @@ export function filledForward(values: Values): number[] {
 }
 
 export function readHorizonTasks(data: string): HorizonTask[] {
-  const folder = join(data, 'tasks');
-  return readdirSync(folder)
+  const scoresFile = join(data, 'scores.json');
+  const scores = existsSync(scoresFile) ? JSON.parse(readFileSync(scoresFile, 'utf8')) : {};
+  return ['tasks', 'more-tasks']
+    .map((name) => join(data, name))
+    .filter((folder, i) => i === 0 || existsSync(folder))
+    .flatMap((folder) =>
+      readdirSync(folder)
+        .sort()
+        .map((file) => join(folder, file)),
+    )
     .filter((file) => file.endsWith('.json.gz'))
-    .sort()
-    .map((file) => JSON.parse(gunzipSync(readFileSync(join(folder, file))).toString()) as HorizonTask);
+    .map((file) => JSON.parse(gunzipSync(readFileSync(file)).toString()) as HorizonTask)
+    .map((task) => ({ ...task, chronos: scores[task.name]?.['Chronos-2'] }));
 }

@@ -29,7 +29,7 @@ export interface SavedForecaster {
 export class Forecaster {
   readonly lagger: Lagger;
   readonly history: History;
-  private readonly models: SplineModel[];
+  private readonly models: SplineModel[] = [];
   readonly targets: Target[] = [];
 
   constructor(
@@ -41,7 +41,8 @@ export class Forecaster {
     const { layout } = this.lagger;
     this.history = new History(plan.spline.history + layout.reach, plan.spline.guard, saved?.history, plan.own?.known);
     const own = (target: number): SeriesMember | undefined => this.targets[target].own;
-    this.models = plan.models.map((model, i) => new SplineModel(model, layout, own, saved?.models[i]));
+    for (const [i, model] of plan.models.entries())
+      this.models.push(new SplineModel(model, layout, own, this.models[0], saved?.models[i]));
     for (const target of saved?.targets ?? []) this.addTarget(target);
     if (this.history.count > 0) for (const target of this.targets) target.own?.catchUp(this.latest(1, null));
   }

@@ -13,14 +13,12 @@ describe.each([
 ])('the records of %s', (_, run) => {
   const records = run(eventful(400));
 
-  it('predict what the row before had as its next step, interval and all', () => {
-    const scored = records.slice(1).map(({ predicted, lower, upper }) => [{ step: 1, value: predicted, lower, upper }]);
-    expect(
-      firstDifference(
-        scored,
-        records.slice(0, -1).map(({ next }) => next.map(({ time, ...step }) => step)),
-      ),
-    ).toBeNull();
+  it('predict what the row before had as its next step, interval and all, unless rows between are absent', () => {
+    const after = records.slice(1).filter(({ index, time }) => !(time > records[index - 1].next[0].time));
+    const scored = after.map(({ predicted, lower, upper }) => [{ step: 1, value: predicted, lower, upper }]);
+    const issued = after.map(({ index }) => records[index - 1].next.map(({ time, ...step }) => step));
+    expect(after.length).toBeGreaterThan(390);
+    expect(firstDifference(scored, issued)).toBeNull();
   });
 
   it('have an error and its cumulated average that follow from them', () => {

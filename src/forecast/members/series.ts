@@ -117,7 +117,9 @@ export class SeriesMember implements Member {
     own.slowness = horizon === 1 && seat.weights[0] < WEAK.weight ? WEAK.slowness : 1;
     this.latest = this.outlookOf(forecaster.learn(row, horizon), row);
     this.instant = past.layout.instant;
-    if (!this.instant) this.expected += own.unit * own.knownEffect;
+    // Such a forecast waits for the next row, so it must be no more than what can be saved.
+    if (this.instant) this.latest = thawed(frozen(this.latest));
+    else this.expected += own.unit * own.knownEffect;
   }
 
   forecast(row: Observation): Outlook | null {

@@ -51,7 +51,6 @@ export class Memory {
     this.expander = new Expander(plan.spline, plan.blueprint);
     this.moments = new Moments(plan.stats);
     this.screen = new Screen(saved && { screen: saved.memory.screen, layout: saved.layout });
-    this.expander.resting = this.screen.resting;
     if (saved) {
       this.expander.restore(saved.memory.expander, saved.layout);
       this.moments.restore(saved.memory.moments, this.expander.design);
@@ -63,12 +62,16 @@ export class Memory {
 
   /** Expands a row, once however often it is asked. `redrawn`: whether the guard has changed its mind on kept rows. */
   expand(past: HistoryView, redrawn: boolean): Expansion | null {
-    if (past.count !== this.serial) this.expansion = this.expander.push(past, redrawn);
+    if (past.count === this.serial) return this.expansion;
+    if (this.plan.screened)
+      this.expander.resting = this.screen.restingAt(past, this.expander.rowsNeeded <= 1 && !this.expander.design);
+    this.expansion = this.expander.push(past, redrawn);
     this.serial = past.count;
     return this.expansion;
   }
 
-  learn(past: HistoryView, redrawn: boolean): void {
+  /** `lean`: whether its moments are to be gathered from the kept rows for each refit, and not kept. */
+  learn(past: HistoryView, redrawn: boolean, lean: boolean): void {
     const expansion = this.expand(past, redrawn);
     if (!expansion) return;
     this.moments.add(expansion);
@@ -77,9 +80,8 @@ export class Memory {
       learner.update(expansion);
       if (learner.fits !== fits) this.fits = [];
     }
-    if (!this.plan.screened || !expansion.learn) return;
-    this.screen.take(expansion, this.learners);
-    this.expander.resting = this.screen.resting;
+    if (lean) this.moments.release();
+    if (this.plan.screened && expansion.learn) this.screen.take(expansion, this.learners);
   }
 
   /** The forecasts of a target's lasso (`kind` 0) or of one of its ridge regressions, as of the latest row. */

@@ -1,7 +1,9 @@
 import type { Expansion } from '../../slants/basis/expansion.js';
+import type { HistoryView } from '../../feed/guard/history-view.js';
 import type { Layout } from '../../feed/rows/layout.js';
 import type { Learner } from '../../slants/solver/learner.js';
 import { Audition, type SavedAudition } from './audition.js';
+import { isRedundantAt, type Redundant, redundantInputs } from './redundant.js';
 
 /** The inputs are first reviewed after this many learned rows, and then whenever those have doubled, up to a gap. */
 const [FIRST_REVIEW, LONGEST_GAP] = [400, 4096];
@@ -14,6 +16,7 @@ export interface SavedScreen {
   rows: number;
   reviewAt: number;
   resting: readonly number[];
+  redundant?: readonly Redundant[];
   audition?: SavedAudition;
 }
 
@@ -22,8 +25,10 @@ export interface SavedScreen {
  * watched, until one is seen to foretell the errors.
  */
 export class Screen {
-  /** The numbers of the series that rest, rising. A new list whenever it changes. */
-  resting: readonly number[];
+  /** The numbers of the series that have shown nothing, rising, and those that can't. Then all of them. */
+  private resting: readonly number[];
+  private redundant: readonly Redundant[];
+  private all: readonly number[] | undefined = undefined;
   private rows: number;
   private reviewAt: number;
   private audition: Audition | undefined = undefined;
@@ -32,14 +37,25 @@ export class Screen {
     this.rows = saved?.screen?.rows ?? 0;
     this.reviewAt = saved?.screen?.reviewAt ?? FIRST_REVIEW;
     this.resting = saved?.screen?.resting ?? [];
+    this.redundant = saved?.screen?.redundant ?? [];
     if (saved?.screen?.audition) this.rest(this.resting, saved.layout, saved.screen.audition);
+  }
+
+  /** The series that are to have no terms at a row, rising. `first`: whether the knots are about to be first placed. */
+  restingAt(past: HistoryView, first: boolean): readonly number[] {
+    const { redundant } = this;
+    if (first) this.redundant = redundantInputs(past);
+    else if (redundant.length > 0 && !redundant.every((input) => isRedundantAt(past, input, 0)))
+      this.redundant = redundant.filter((input) => isRedundantAt(past, input, 0));
+    if (this.redundant !== redundant) this.all = undefined;
+    return (this.all ??= [...this.resting, ...this.redundant.map(([series]) => series)].sort((a, b) => a - b));
   }
 
   /** Takes a learned row of a model with one target, and the learners that have taken it. */
   take({ past }: Expansion, learners: readonly Learner[]): void {
     const { layout } = past;
-    const error = this.audition ? learners[0].latestError : NaN;
-    if (this.audition && Number.isFinite(error)) this.recall(this.audition.add(past, error), layout);
+    if (this.audition && Number.isFinite(learners[0].latestError))
+      this.recall(this.audition.add(past, learners[0].latestError), layout);
     if (++this.rows >= this.reviewAt) this.review(layout, learners);
   }
 
@@ -52,13 +68,13 @@ export class Screen {
 
   private review(layout: Layout, learners: readonly Learner[]): void {
     this.reviewAt = this.rows + Math.min(this.rows, LONGEST_GAP);
-    const active = [...layout.series.keys()].filter((series) => !this.resting.includes(series));
+    const active = [...layout.series.keys()].filter((series) => !this.all?.includes(series));
     const idle = active.filter(
       (series) => series !== layout.targets[0] && !learners.some((learner) => hasShown(learner, series)),
     );
     const someStay = layout.terms.some(
       ({ feature }) =>
-        !layout.features[feature].some(({ series }) => idle.includes(series) || this.resting.includes(series)),
+        !layout.features[feature].some(({ series }) => idle.includes(series) || this.all?.includes(series)),
     );
     if (someStay && idle.length >= Math.max(WORTH_RESTING.series, WORTH_RESTING.share * active.length))
       this.rest(
@@ -72,12 +88,13 @@ export class Screen {
       layout.terms.flatMap(({ feature, lag }) => (feature === layout.featureOf(series) ? [{ series, lag }] : [])),
     );
     this.resting = resting;
+    this.all = undefined;
     this.audition = resting.length > 0 ? new Audition(terms, saved) : undefined;
   }
 
   save(): SavedScreen {
-    const { rows, reviewAt, resting, audition } = this;
-    return { rows, reviewAt, resting, audition: audition?.save() };
+    const { rows, reviewAt, resting, redundant, audition } = this;
+    return { rows, reviewAt, resting, redundant, audition: audition?.save() };
   }
 }
 

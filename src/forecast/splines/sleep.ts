@@ -10,6 +10,8 @@ const PROVEN_TRIALS = 3;
  */
 const ALARM = { trouble: 2, share: 0.05 };
 
+export const isTrouble = (trouble: number): boolean => trouble > ALARM.trouble;
+
 export interface SavedSleep {
   rows: number;
   length: number;
@@ -28,7 +30,7 @@ export class Sleep implements SavedSleep {
 
   /** Takes a row while awake. */
   begins(gain: number, trouble: number): boolean {
-    if (++this.rows < TRIAL_ROWS || gain >= LEAST_GAIN || trouble > ALARM.trouble) return false;
+    if (++this.rows < TRIAL_ROWS || gain >= LEAST_GAIN || isTrouble(trouble)) return false;
     const proven = this.rows >= PROVEN_TRIALS * TRIAL_ROWS;
     this.length = proven ? SHORTEST : Math.min(Math.max(SHORTEST, 3 * this.length), LONGEST);
     this.rows = 0;
@@ -37,7 +39,7 @@ export class Sleep implements SavedSleep {
 
   /** Takes a row while the model isn't learning. `history`: the rows that it would rebuild from. */
   isOver(trouble: number, history: number): boolean {
-    this.alarmed ||= trouble > ALARM.trouble;
+    this.alarmed ||= isTrouble(trouble);
     const length = this.alarmed ? Math.max(ALARM.share * this.length, SHORTEST / 4) : this.length;
     if (this.asleep && ++this.rows < length * history) return false;
     this.asleep = this.alarmed = false;

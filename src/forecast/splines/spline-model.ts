@@ -7,7 +7,7 @@ import type { SeriesMember } from '../members/series.js';
 import { Memory, type MemoryPlan, type SavedMemory } from './memory.js';
 import { OffsetOutlook, Offsets, type SavedOffsets } from './offsets.js';
 import { Reach } from './reach.js';
-import { type SavedSleep, Sleep } from './sleep.js';
+import { isTrouble, type SavedSleep, Sleep } from './sleep.js';
 
 /** Fits with less weight than this are refitted this many times less often. */
 const WEAK = { weight: 0.03, slowness: 4 };
@@ -15,6 +15,10 @@ const WEAK = { weight: 0.03, slowness: 4 };
 const LARGE_MODEL = 48;
 /** The seasons follow what changes quickly, so a model of the offsets from them is refitted this much less often. */
 const OFFSETS_SLOWNESS = 3;
+/** A model whose fits all have less weight than this keeps no moments, and counts as weak. */
+const MINOR = 0.15;
+/** Up to this many rows, moments are quickly gathered again, and a shorter memory would be much the same as the longest. */
+const YOUNG_ROWS = 150;
 /** The pace is set again after this many rows. */
 const PACE_ROWS = 8;
 
@@ -70,6 +74,8 @@ export class SplineModel {
     layout: Layout,
     /** The forecaster of a target's own past, once there is that target. */
     private readonly own: (target: number) => SeriesMember | undefined,
+    /** The model of the longest memory, unless this is it. */
+    private readonly earlier: SplineModel | undefined,
     saved?: SavedSplineModel,
   ) {
     this.memoryPlan = plan.memoryTo(saved?.horizon ?? 1);
@@ -80,7 +86,7 @@ export class SplineModel {
     this.seats = plan.names.map(() => []);
     this.keep = plan.history + layout.reach;
     if (saved?.offsets) this.offsets = new Offsets(this.keep, saved.offsets);
-    if (!saved && plan.learns !== 'offsets') this.memory = new Memory(this.memoryPlan);
+    if (!saved && !plan.sleeps) this.memory = new Memory(this.memoryPlan);
   }
 
   private get first(): SeriesMember {
@@ -119,8 +125,10 @@ export class SplineModel {
     if (this.memory && this.isOutdated(row)) this.stop();
     const memory = this.memory ?? this.wake(row);
     if (!memory) return;
-    if (plan.thrifty && row.past.count % PACE_ROWS === 0) this.setPace(memory, row.past.layout);
-    memory.learn(this.pastOf(row), row.history.redrawn);
+    const lean = plan.thrifty && this.isLean(row);
+    if (plan.thrifty && row.past.count % PACE_ROWS === 0)
+      this.setPace(memory, row.past.layout, lean && row.past.count >= YOUNG_ROWS);
+    memory.learn(this.pastOf(row), row.history.redrawn, lean);
     if (!plan.sleeps || this.rowsNeeded > 0) return;
     let gain = -Infinity;
     for (const seat of this.seats[0]) gain = Math.max(gain, seat.gain?.share ?? 0);
@@ -170,6 +178,7 @@ export class SplineModel {
     const { plan } = this;
     const offsets = this.wantsOffsets(row);
     if (plan.learns === 'offsets' && !offsets) return null;
+    if (row.past.count < YOUNG_ROWS || (this.earlier?.rowsNeeded ?? 0) > 0) return null;
     if (!this.sleep.isOver(row.history.jumped.length > 0 ? Infinity : row.trouble, plan.history)) return null;
     if (offsets) this.offsets = new Offsets(this.keep);
     this.memory = new Memory(offsets ? withoutTargetRange(this.memoryPlan, row.past.layout) : this.memoryPlan);
@@ -177,16 +186,28 @@ export class SplineModel {
     return this.memory;
   }
 
+  /** Whether its moments are not worth their memory: while it is young, or has little weight and nothing has changed. */
+  private isLean({ past, trouble }: Observation): boolean {
+    if (this.memoryPlan.learners[0].solver.refitEvery !== null) return false;
+    if (past.count < YOUNG_ROWS) return past.count <= past.length;
+    if (isTrouble(trouble)) return false;
+    for (const seats of this.seats)
+      for (const { weights } of seats)
+        for (let i = 0; i < weights.length && i < this.memoryPlan.learners.length; i++)
+          if (weights[i] >= MINOR) return false;
+    return true;
+  }
+
   /** Slows the refits that earn little or cost much. */
-  private setPace({ learners }: Memory, { terms }: Layout): void {
+  private setPace({ learners }: Memory, { terms }: Layout, minor: boolean): void {
     const { seats, plan } = this;
     for (let anchor = 0; anchor < learners.length; anchor++) {
       const { slowness } = learners[anchor];
       const usual = Math.sqrt(this.memoryPlan.anchors.steps[anchor]) * (this.offsets ? OFFSETS_SLOWNESS : 1);
       // One that may sleep is awake only while it is on trial or of use.
-      const weak = !(plan.sleeps && anchor === 0) && !hasWeight(seats[0], anchor);
+      const weak = minor || (!(plan.sleeps && anchor === 0) && !hasWeight(seats[0], anchor));
       slowness.lasso = usual * Math.max(1, terms.length / LARGE_MODEL) * (weak ? WEAK.slowness : 1);
-      slowness.ridges = seats.some((kind, i) => i > 0 && hasWeight(kind, anchor)) ? usual : Infinity;
+      slowness.ridges = !minor && seats.some((kind, i) => i > 0 && hasWeight(kind, anchor)) ? usual : Infinity;
     }
   }
 

@@ -77,12 +77,20 @@ export class Days {
   /** Takes a row's value as it was read, however wild, and as it is believed. The latter may be NaN. */
   learn(position: Position, read: number, believed: number, usual: Usual): void {
     const rest = read - usual.weekAt(position.tick);
-    const today = this.today?.day === position.dayAt(0) ? this.today : this.begin(position, usual.level || rest);
+    const ended = this.today?.day === position.dayAt(0) ? undefined : this.today;
+    const newRule =
+      ended &&
+      this.months.learn(
+        ended.day,
+        ended.sums.map((sum, part) => sum / ended.counts[part] - ended.level),
+      );
+    const today = this.today && !ended ? this.today : this.begin(position, usual.level || rest);
     const part = this.partAt(position, 0);
     today.sums[part] += rest;
     today.counts[part]++;
     if (!Number.isNaN(believed))
       this.holidays.learn(position, believed - this.monthDayAt(position, 0), today.level, usual);
+    if (newRule) this.holidays.forget((day) => this.months.effectOn(day) !== undefined);
   }
 
   private partAt(position: Position, step: number): number {
@@ -93,16 +101,11 @@ export class Days {
       : 0;
   }
 
-  /** Ends the day that has passed. `level` serves until one has. */
+  /** Begins a day. `level` serves until one has passed. */
   private begin(position: Position, level: number): Today {
     const { today } = this;
     const before = today?.before.slice(1 - LEVEL_DAYS) ?? [];
-    if (today) {
-      const { day, sums, counts } = today;
-      const surprises = sums.map((sum, part) => sum / counts[part] - today.level);
-      if (this.months.learn(day, surprises)) this.holidays.forget((noted) => this.months.effectOn(noted) !== undefined);
-      before.push(sums.reduce((a, b) => a + b) / counts.reduce((a, b) => a + b));
-    }
+    if (today) before.push(today.sums.reduce((a, b) => a + b) / today.counts.reduce((a, b) => a + b));
     const parts = Math.min(MOST_PARTS, Math.floor(DAY_MS / position.millis));
     return (this.today = {
       day: position.dayAt(0),

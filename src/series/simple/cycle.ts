@@ -106,9 +106,14 @@ export class Cycle {
       case 'weekends':
         if (Number.isNaN(plan.monday) || this.overlaid) return undefined;
         return { kind, profile, monday: plan.monday, fallback: like(this.families) };
-      case 'residuals':
+      case 'residuals': {
         if (!inner || !nested || !Number.isInteger(inner.period)) return undefined;
-        return { kind, profile: { ...profile, period: inner.period, knots: inner.period }, under: this.steady };
+        const plain = this.families.filter(
+          (family) => family.kind.link === kind.link && !family.kind.holds && !family.kind.smooth,
+        );
+        const under = kind.link === 'adds' ? this.steady : plain.at(-1);
+        return { kind, profile: { ...profile, period: inner.period, knots: inner.period }, under };
+      }
       default:
         return { kind, profile, under: nested && !kind.smooth ? undefined : like(inner?.families), origin: plan.level };
     }

@@ -111,16 +111,17 @@ export class Family {
     else smoothers.learn(lesson, (value + cushion) / ratio - cushion, ratio, ratio);
   }
 
-  /** Has the profile learn a value. `level` is the series' mean over the last cycle. */
-  shape(tick: number, value: number, level: number): void {
+  /** Has the profile learn a value. `mean` is the series' mean over the last cycle. */
+  shape(tick: number, value: number, mean: number): void {
     const { under, kind } = this;
+    if (kind.holds === 'residuals' && !under?.smoothers.rows) return;
+    const level = under && kind.holds === 'residuals' ? under.smoothers.levels[MEDIUM_LEVEL] : mean;
     const profile = this.profileAt(tick);
     if (!profile || !(this.adds || level > 0)) return;
     const below = under ? under.shapeAt(tick) : 0;
     const phase = phaseOf(tick, this.period);
     if (kind.holds === 'values') profile.learn(phase, value - below - this.origin);
-    else if (kind.holds !== 'residuals') profile.learn(phase, this.distance(value, level, below));
-    else if (under?.smoothers.rows) profile.learn(phase, value - below - under.smoothers.levels[MEDIUM_LEVEL]);
+    else profile.learn(phase, this.distance(value, level, below));
   }
 
   /** Starts the profile from a shape that adds to a level, and that was learned over so many cycles. */

@@ -39,6 +39,7 @@ export const SEASONAL: readonly Kind[] = [
   { link: 'adds', rate: 0.08, holds: 'weekends', robust: true, longest: 1440 },
   { link: 'multiplies', rate: 0.25, holds: 'weekends', longest: 500 },
   { link: 'adds', rate: 0.5, holds: 'residuals' },
+  { link: 'multiplies', rate: 0.3, holds: 'residuals', longest: 2016 },
 ];
 
 export const KINDS = [...NO_SEASON, ...SEASONAL];

@@ -75,8 +75,9 @@ export class SimpleForecasters {
     const best = this.families[leader[0]];
     habits.addValue(value);
     if (habits.rows > 1) {
-      habits.addErrors(value - best.forecast(leader[1], tick), value - best.forecast(MEDIUM_LEVEL, tick));
-      this.rhythm.add(tick, Math.abs(value - best.forecast(SHORT_LEVEL, tick)));
+      const error = value - best.forecast(leader[1], tick);
+      habits.addErrors(error, value - best.forecast(MEDIUM_LEVEL, tick));
+      this.rhythm.add(tick, Math.abs(error));
     }
     this.teach(tick, value);
   }

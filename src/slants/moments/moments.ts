@@ -41,6 +41,8 @@ export class Moments {
   /** Σ w zᵀz is the sum of these two. */
   private shifted: ShiftedSums | null = null;
   private plain: PlainSums | null = null;
+  /** The latest row, while the sums are not kept. */
+  private latest: Expansion | null = null;
 
   constructor(readonly settings: StatsSettings) {
     this.weights = new Weights(settings);
@@ -56,9 +58,31 @@ export class Moments {
       this.learn(frames, at, weight);
     }
     this.serial = serial;
+    this.latest = this.kept ? null : expansion;
     const { growth, total, squares } = this.weights;
     this.share =
       this.settings.weighted && weight > 0 ? Math.min(1, (weight * growth * total) / squares) : Math.sign(weight);
+  }
+
+  private get kept(): boolean {
+    return this.shifted !== null || this.plain !== null;
+  }
+
+  /** Lets go of the sums, to spare their memory. Rows are then only counted, until a fit needs them gathered again. */
+  release(): void {
+    if (!this.kept) return;
+    this.shifted = this.plain = null;
+    this.splines = this.products = this.targets = new Float64Array(0);
+  }
+
+  /** Works out sums that were let go of, from the kept rows. */
+  gather(): void {
+    const { latest, weights } = this;
+    if (!latest) return;
+    const { turnover } = weights;
+    this.rebuild(latest, false);
+    weights.turnover = turnover;
+    this.latest = null;
   }
 
   private rebuild(expansion: Expansion, learn: boolean, own?: RowWeights): void {
@@ -95,6 +119,7 @@ export class Moments {
   private learn(frames: Frames, at: number, own: number): void {
     if (own === 0) return this.skip();
     const weight = this.weights.next(this, own);
+    if (!this.kept) return;
     const { layout, count } = frames.columns;
     for (let target = 0; target < layout.targets.length; target++) {
       const y = frames.line[at * frames.features + layout.featureOf(layout.targets[target])];

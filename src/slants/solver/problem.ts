@@ -77,6 +77,7 @@ export class Problem {
 
   /** The problem of the latest row. Two learners on the same moments share it, if no other has been made between them. */
   static of(moments: Moments, step: number): Problem {
+    moments.gather();
     const { latest } = Problem;
     return latest?.moments === moments && latest.step === step && latest.serial === moments.serial
       ? latest

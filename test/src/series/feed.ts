@@ -1,5 +1,9 @@
-import { Calendar } from '../../../src/feed/calendar/calendar.js';
-import { Seasons } from '../../../src/series/seasons.js';
+import { History } from '../../../src/feed/guard/history.js';
+import { Lagger } from '../../../src/feed/rows/lagger.js';
+import { forecasterPlan } from '../../../src/forecast/plan.js';
+import { SLANTS_OPTIONS } from '../../../src/forecast/slants-options.js';
+import { OptionReader } from '../../../src/options.js';
+import { SeriesForecaster } from '../../../src/series/series-forecaster.js';
 import { decode, encode } from '../../../src/state/codec.js';
 
 export const [HOUR, DAY, MONDAY] = [36e5, 864e5, Date.UTC(2024, 0, 1)];
@@ -21,26 +25,24 @@ export function random(seed) {
 }
 
 /** Feeds rows of `{ time?, y, known? }`, keeping 2,000 as a model does, and restarting before the rows of `restarts`. */
-export function feed(rows, { restarts = [], from = 0, ...given } = {}) {
-  const options = { horizon: 1, known: [], ...given };
-  const calendar = new Calendar({});
-  const [values, ticks] = [[], []];
-  const past = () => ({ values: Float64Array.from(values.slice(-2000)), ticks: Float64Array.from(ticks.slice(-2000)) });
-  let seasons = new Seasons(options);
-  const outlooks = rows.map(({ time, y, known }, t) => {
-    if (restarts.includes(t)) seasons = new Seasons(options, decode(encode(seasons.save())).tree);
-    const position = calendar.see(time, t);
-    values.push(y);
-    ticks.push(position.tick);
-    seasons.learn({ value: y, position, known, past });
-    return t >= from ? seasons.forecast() : undefined;
+export function feed(rows, { restarts = [], from = 0, horizon = 1, guard = true, ...given } = {}) {
+  const options = { known: [], level: 0.9, min: null, ...given };
+  const time = rows[0].time === undefined ? undefined : 'time';
+  const lagger = new Lagger(forecasterPlan(new OptionReader('feed', { target: 'y', time }, SLANTS_OPTIONS)).lagger);
+  const history = new History(2000, guard);
+  let series = new SeriesForecaster(options, 0);
+  const outlooks = rows.map(({ time, y, known = [] }, t) => {
+    if (restarts.includes(t)) series = new SeriesForecaster(options, 0, decode(encode(series.save())).tree);
+    const window = lagger.push({ time, y: Number.isNaN(y) ? null : y });
+    return series.learn(
+      { past: history.push(window, 0, null), position: window.position, known },
+      t >= from ? horizon : 1,
+    );
   });
   /** The mean absolute error of the furthest step at these rows, over that of standard normal noise. */
   const overNoise = (first, last = rows.length) =>
-    mean(
-      rows
-        .slice(first, last)
-        .map(({ y }, i) => Math.abs(y - outlooks[first + i - options.horizon].valueAt(options.horizon))),
-    ) / Math.sqrt(2 / Math.PI);
-  return { seasons, outlooks, overNoise, names: seasons.found.map(({ name }) => name) };
+    mean(rows.slice(first, last).map(({ y }, i) => Math.abs(y - outlooks[first + i - horizon].valueAt(horizon)))) /
+    Math.sqrt(2 / Math.PI);
+  const { found } = series.own;
+  return { series, found, outlooks, overNoise, names: found.map(({ name }) => name) };
 }

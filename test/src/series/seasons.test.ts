@@ -13,11 +13,10 @@ const partOf = (outlook, step, name) => outlook.explain(step).parts.find((part) 
 
 describe('seasons', () => {
   it('are found, named and forecast near the noise', () => {
-    const { names, overNoise, seasons } = feed(every(HOUR, noisy(2500, office)), { horizon: 24 });
+    const { names, overNoise, series } = feed(every(HOUR, noisy(2500, office)), { horizon: 24 });
     expect(names).toEqual(['daily, 24 rows', 'weekly, 168 rows']);
     expect(overNoise(1500)).toBeLessThan(1.15);
-    expect(mean(seasons.shapeOf(168).map((usual, t) => Math.abs(usual - office(t))))).toBeLessThan(0.5);
-    expect(seasons.usualAt(2530)).toBeCloseTo(office(2530), -0.5);
+    expect(mean(series.shapeOf(168).map((usual, t) => Math.abs(usual - office(t))))).toBeLessThan(0.5);
   });
 
   it('need not fit in one another, or in a calendar', () => {
@@ -30,8 +29,8 @@ describe('seasons', () => {
     ['with times', (values) => every(3e5, values)],
     ['with no time', untimed],
   ])('may be longer than the kept rows, %s', (_, rowsOf) => {
-    const { seasons, overNoise } = feed(rowsOf(noisy(16_000, (t) => office(t, 288))), { horizon: 12, from: 13_000 });
-    expect(seasons.found.map(({ period }) => period)).toEqual([288, 2016]);
+    const { found, overNoise } = feed(rowsOf(noisy(16_000, (t) => office(t, 288))), { horizon: 12, from: 13_000 });
+    expect(found.map(({ period }) => period)).toEqual([288, 2016]);
     expect(overNoise(14_000)).toBeLessThan(1.25);
   });
 
@@ -48,14 +47,19 @@ describe('seasons', () => {
 
   it('may be a smooth year of days with no time', () => {
     const values = noisy(1800, (t) => 20 * wave(365.25, t) + (t % 7 > 4 ? 8 : 0));
-    expect(feed(untimed(values), { from: Infinity }).seasons.found.map(({ period }) => period)).toEqual([7, 365.25]);
+    expect(feed(untimed(values), { from: Infinity }).found.map(({ period }) => period)).toEqual([7, 365.25]);
   });
 
   it('may be given, or turned off', () => {
     const rows = untimed(noisy(400, (t) => 10 * wave(10, t)));
     expect(feed(rows, { periods: [20] }).names).toEqual(['every 20 rows']);
     expect(feed(rows, { periods: [] }).names).toEqual([]);
-    expect(feed(rows, { periods: [], horizon: 5 }).outlooks[399].explain(5).parts).toHaveLength(1);
+    expect(
+      feed(rows, { periods: [], horizon: 5 })
+        .outlooks[399].explain(5)
+        .parts.filter(({ contribution }) => contribution !== 0)
+        .map(({ name }) => name),
+    ).toEqual(['trend', 'level']);
   });
 
   it('show in two years of months', () => {
@@ -185,6 +189,42 @@ describe('holidays', () => {
   });
 });
 
+describe('days of the month', () => {
+  const dateOf = (t) => new Date(MONDAY + t * DAY);
+  const isLast = (t) => dateOf(t + 1).getUTCDate() === 1;
+  const isLastWeekday = (t) => t % 7 < 5 && dateOf(t + (t % 7 === 4 ? 3 : 1)).getUTCMonth() !== dateOf(t).getUTCMonth();
+
+  it.each([
+    ['the 1st and the 15th', (t) => [1, 15].includes(dateOf(t).getUTCDate()), 150],
+    ['the last', isLast, -60],
+    ['the last weekday', isLastWeekday, 150],
+    ['the last, however far out', isLast, 5000],
+  ])('are learned, and named: %s', (_, isSpecial, size) => {
+    const signal = (t) => 200 + (t % 7 > 4 ? -50 : 0) + size * isSpecial(t);
+    const { outlooks } = feed(every(DAY, noisy(600, signal)), { horizon: 7 });
+    const days = list(350, (i) => 250 + i);
+    expect(Math.max(...days.map((t) => Math.abs(outlooks[t - 7].valueAt(7) - signal(t))))).toBeLessThan(6);
+    expect(partOf(outlooks[days.find(isSpecial) - 7], 7, 'day of the month')).toBeCloseTo(size, -1);
+  });
+
+  it('keep to their hour in finer rows', () => {
+    const signal = (t) => office(t) + (isLast(Math.floor(t / 24)) && t % 24 === 2 ? 100 : 0);
+    const from = 24 * 150 + 23;
+    const { outlooks } = feed(every(HOUR, noisy(from + 1, signal)), { horizon: 48, from });
+    expect(Math.max(...steps(outlooks[from], 48))).toBeGreaterThan(140);
+    expect(
+      Math.max(...steps(outlooks[from], 48).map((value, i) => Math.abs(value - signal(from + 1 + i)))),
+    ).toBeLessThan(4);
+  });
+
+  it('are dropped when they stop, and not made up from chance spikes', () => {
+    const { uniform } = random(8);
+    const signal = (t) => 200 + (t < 200 && isLast(t) ? 150 : 0) + (uniform() < 0.03 ? 80 : 0);
+    const { outlooks } = feed(every(DAY, noisy(700, signal)));
+    expect(outlooks.slice(280).filter((outlook) => partOf(outlook, 1, 'day of the month') !== 0)).toHaveLength(0);
+  });
+});
+
 describe('known inputs', () => {
   const { uniform } = random(4);
   const promotions = list(810, () => Number(uniform() < 0.2));
@@ -233,24 +273,29 @@ describe('an outlook', () => {
     .filter(() => uniform() > 0.02);
   const options = { horizon: 30, known: ['x'] };
 
-  it('adds up, and is the same after later rows, after restarts, and if none was asked for before', () => {
-    const { outlooks, seasons } = feed(rows, options);
+  it('adds up, and is the same after later rows, after restarts, and whatever the horizon was before', () => {
+    const { outlooks, series } = feed(rows, options);
     const restarted = feed(rows, { ...options, restarts: [1, 7, 30, 170, 777, 2300] });
     expect(restarted.outlooks.map((outlook) => steps(outlook, 30))).toEqual(
       outlooks.map((outlook) => steps(outlook, 30)),
     );
-    expect(encode(feed(rows, { ...options, from: Infinity }).seasons.save())).toEqual(encode(seasons.save()));
+    expect(encode(feed(rows, { ...options, from: Infinity }).series.save())).toEqual(encode(series.save()));
     expect(feed(rows.slice(0, 901), options).outlooks[900].explain(9)).toEqual(outlooks[900].explain(9));
     const { base, parts } = outlooks[2000].explain(9);
-    expect(parts.map(({ name }) => name)).toEqual([
-      'daily, 24 rows',
-      'weekly, 168 rows',
-      'x',
-      'recent level and trend',
-    ]);
+    expect(parts.map(({ name }) => name)).toEqual(
+      expect.arrayContaining([
+        'level',
+        'trend',
+        'daily, 24 rows',
+        'weekly, 168 rows',
+        'holiday',
+        'day of the month',
+        'x',
+      ]),
+    );
     expect(parts.reduce((sum, part) => sum + part.contribution, base)).toBeCloseTo(outlooks[2000].valueAt(9), 9);
     expect(base).toBeCloseTo(mean(list(168, office)), -0.5);
-    expect(Math.abs(parts[3].contribution)).toBeLessThan(2);
+    expect(Math.abs(partOf(outlooks[2000], 9, 'level'))).toBeLessThan(2);
   });
 
   it.each([

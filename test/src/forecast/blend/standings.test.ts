@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { AnchorSteps } from '../../../../src/forecast/blend/anchor-steps.js';
 import { Standings } from '../../../../src/forecast/blend/standings.js';
 import { Waiting } from '../../../../src/forecast/blend/waiting.js';
-import { Worth } from '../../../../src/forecast/blend/gain.js';
+import { Gain } from '../../../../src/forecast/blend/gain.js';
 import { seededRandom } from '../../../../src/simulate.js';
 import { distance, sum } from '../../../support/measure.js';
 
@@ -70,14 +70,14 @@ describe('Standings', () => {
   });
 });
 
-describe('Worth', () => {
+describe('Gain', () => {
   function shareOf(weights, forecasts) {
-    const worth = new Worth();
+    const gain = new Gain();
     for (let t = 0; t < 5000; t++) {
-      worth.enter([0], weights, forecasts, sum(weights.map((weight, i) => weight * forecasts[i])));
-      worth.score(t % 10 === 0 ? NaN : 0, 2);
+      gain.enter([0], weights, forecasts, sum(weights.map((weight, i) => weight * forecasts[i])));
+      gain.score(t % 10 === 0 ? NaN : 0, 2);
     }
-    return worth.share;
+    return gain.share;
   }
 
   it.each([

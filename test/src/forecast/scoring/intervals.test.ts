@@ -3,6 +3,8 @@ import { AnchorSteps } from '../../../../src/forecast/blend/anchor-steps.js';
 import { Position } from '../../../../src/feed/calendar/position.js';
 import { Conformal } from '../../../../src/forecast/scoring/conformal.js';
 import { Intervals } from '../../../../src/forecast/scoring/intervals.js';
+import { coverageOf } from '../../../../src/forecast/scoring/score-options.js';
+import { Spread } from '../../../../src/forecast/scoring/spread.js';
 import { Rhythm } from '../../../../src/series/rhythm.js';
 import { covers, distance, share } from '../../../support/measure.js';
 import { series } from '../../../support/series.js';
@@ -13,7 +15,7 @@ const daily = noise(4800).map((error, tick) => (isNight(tick) ? error : 5 * erro
 
 describe('Conformal', () => {
   function fed(errors, level, percentiles = null) {
-    const conformal = new Conformal({ level, percentiles }, 1);
+    const conformal = new Conformal(coverageOf({ level, percentiles }), 1);
     const covered = share(errors, (error) => {
       const { radius } = conformal;
       conformal.add(error, radius);
@@ -29,7 +31,12 @@ describe('Conformal', () => {
 
   it('finds the standard deviation and the percentiles of normal errors', () => {
     const { conformal } = fed(noise(2000), 0.99, [84.1, 15.9, 50]);
-    expect(distance([conformal.scale, ...conformal.offsets(conformal.radius)], [1, 1, -1, 0])).toBeLessThan(0.15);
+    expect(
+      distance(
+        [conformal.scale, ...conformal.offsets(conformal.radius, { percentiles: [84.1, 15.9, 50] })],
+        [1, 1, -1, 0],
+      ),
+    ).toBeLessThan(0.15);
   });
 
   it('says nothing from one error', () => {
@@ -55,11 +62,16 @@ describe('Rhythm', () => {
 describe('Intervals', () => {
   /** Each row's steps, for forecasts of `valueAt(row)` at every step. */
   function issued(values, valueAt, periods) {
-    const intervals = new Intervals({ level: 0.9, percentiles: null }, AnchorSteps.few(12));
+    const coverage = coverageOf({ level: 0.9, percentiles: null });
+    const intervals = new Intervals(coverage);
+    intervals.keepAt(AnchorSteps.few(12));
     intervals.follow(periods);
     return values.map((actual, tick) => {
       intervals.learn(tick, actual, valueAt(tick - 1), intervals.factorAt(tick));
-      return intervals.issue(Array(12).fill(valueAt(tick)), new Position(tick), null, [-Infinity, Infinity]);
+      const [forecasts, clock] = [Array(12).fill(valueAt(tick)), new Position(tick)];
+      intervals.enter(forecasts, clock);
+      const spread = new Spread({}, intervals.summarise(coverage), clock, coverage);
+      return forecasts.map((value, i) => spread.stepOf(i + 1, value, undefined, [-Infinity, Infinity]));
     });
   }
   const coverage = (steps, values, step, when = Number.isFinite) =>

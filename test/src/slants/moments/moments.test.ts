@@ -24,7 +24,7 @@ function learn(rows, options) {
   const given = { target: 'a', splines: 4, warmup: 12, forgetting: 1, ...options };
   const { targets, ...rest } = given.stepSize ? { ...given, forgetting: undefined } : given;
   const plan = forecasterPlan(new OptionReader('slants', rest, SLANTS_OPTIONS), { targets });
-  const [{ stats, spline, blueprint }] = plan.models;
+  const { stats, spline, blueprint } = plan.models[0].memoryTo(plan.horizon);
   const lagger = new Lagger(plan.lagger);
   const history = new History(spline.history + lagger.layout.reach, spline.guard);
   const expander = new Expander(spline, blueprint);
