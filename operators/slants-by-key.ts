@@ -19,7 +19,7 @@ import { firstStage } from './stage.js';
 export interface SlantsByKeyOptions<T = unknown> extends SlantsOptions<T> {
   /** The field that says which series a row belongs to, or a function that does. */
   key: SeriesName<T> | ((row: T) => string | number | null | undefined);
-  /** The most models kept. A new key beyond it evicts the one seen least recently. Default 10,000. */
+  /** The most models kept. Beyond it, a new key has no forecasts until another goes quiet. Default 10,000. */
   maxKeys?: number;
   /** Evicts a key that was in none of this many latest rows, of all keys. By default keys never go idle. */
   idleRows?: number;

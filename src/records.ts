@@ -212,6 +212,7 @@ export interface Warning {
     | 'bad-row'
     | 'evicted-key'
     | 'long-horizon'
+    | 'turned-away-key'
     | 'relearned';
   message: string;
   /** The row's position in its series. */

@@ -17,7 +17,11 @@ export function addKeyFlags(command: Command): Command {
   return command
     .optionsGroup('Many series:')
     .option('--key <column>', 'keep one model for each value of this column; implies --lenient')
-    .option('--max-keys <n>', 'past this many keys, forget the least recently seen (default: 10000)', wholeNumber(1))
+    .option(
+      '--max-keys <n>',
+      'the most models; past it, a new key waits for one to go quiet (default: 10000)',
+      wholeNumber(1),
+    )
     .option('--idle-rows <n>', 'forget a key that is in none of the latest n rows', wholeNumber(1));
 }
 

@@ -16,6 +16,7 @@ const COUNTED: Partial<Record<Kind, [one: string, many?: string]>> = {
   'bad-row': ['bad row'],
   'wild-value': ['wild value'],
   'evicted-key': ['evicted key'],
+  'turned-away-key': ['row of a key with no model', 'rows of keys with no model'],
   'late-event': ['late event dropped', 'late events dropped'],
   'stray-time': ['event with a stray time dropped', 'events with stray times dropped'],
   'bad-event': ['unusable event dropped', 'unusable events dropped'],
@@ -39,6 +40,7 @@ const REMEDIES: Partial<Record<Kind, string>> = {
   'repeated-time': `${SEVERAL_SERIES}; if they are events, --grid; ${LOCAL_TIMES}.`,
   'backward-time': `${SEVERAL_SERIES}; if they are late events, --grid and --lateness; ${LOCAL_TIMES}.`,
   'skipped-time': '--grid gives each step a row.',
+  'turned-away-key': '--max-keys makes room for more.',
   'unreadable-time': '--time names another column, and --no-time takes none.',
 };
 
@@ -64,7 +66,7 @@ export class Warnings {
 
   readonly ofRow = (warning: Warning | RowWarning): void => {
     this.losses.noteWarning(warning);
-    const key = 'key' in warning && warning.kind !== 'evicted-key' ? `, key ${show(warning.key)}` : '';
+    const key = 'key' in warning && !warning.kind.endsWith('-key') ? `, key ${show(warning.key)}` : '';
     const hint = REMEDIES[warning.kind] ? `. ${REMEDIES[warning.kind]}` : '';
     const place = warning.kind === 'already-learned' || warning.kind === 'open-step' ? '' : `, ${this.place}`;
     this.add(warning.kind, `${this.file}${place}${key}: ${warning.message}${hint}`, this.line);

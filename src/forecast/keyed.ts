@@ -1,4 +1,6 @@
 import { show, SlantsError } from '../errors.js';
+import { fateOf } from '../key-fate.js';
+import { type Evictions, KeyLimit, type Place } from '../key-limit.js';
 import type { Forecast, Row } from '../records.js';
 import type { Window } from '../feed/rows/lagger.js';
 import { type WarningCounts, type WarningHandler, Warnings } from '../warnings.js';
@@ -16,13 +18,9 @@ export interface KeyPolicy {
 export interface SavedKeyed {
   rows: number;
   warnings: WarningCounts;
-  models: { key: string; seenAt: number; model: SavedForecaster }[];
-}
-
-interface Keyed {
-  key: string;
-  seenAt: number;
-  model: Forecaster;
+  evictions?: Evictions;
+  /** Least recently seen first. A state from before version 3 has no `absence`. */
+  models: { key: string; seenAt: number; absence?: number; model: SavedForecaster }[];
 }
 
 const isKey = (value: unknown): boolean => ['string', 'number', 'bigint', 'boolean'].includes(typeof value);
@@ -32,11 +30,9 @@ export class KeyedForecaster {
   /** Until a row has fitted: what was wrong with the first. */
   misfit: SlantsError | undefined;
   private fitted: boolean;
-  /** Least recently seen first. */
-  private readonly models = new Map<string, Keyed>();
-  private readonly evictions = new Warnings();
+  private readonly models = new KeyLimit<string, Forecaster>();
+  private readonly warnings = new Warnings();
   private rows = 0;
-  private latest: Keyed | undefined;
   /** No key was last seen before this row. */
   private oldestSeenAt = 0;
 
@@ -46,10 +42,11 @@ export class KeyedForecaster {
     saved?: SavedKeyed,
   ) {
     this.rows = saved?.rows ?? 0;
-    this.evictions.counts = saved?.warnings ?? {};
-    for (const { key, seenAt, model } of saved?.models ?? [])
-      this.models.set(key, { key, seenAt, model: make(key, model) });
-    this.fitted = [...this.models].some(([, { model }]) => model.lagger.fitted);
+    this.warnings.counts = saved?.warnings ?? {};
+    this.models.history = saved?.evictions;
+    for (const { key, seenAt, absence = 0, model } of saved?.models ?? [])
+      this.models.set(key, make(key, model), { seenAt, absence });
+    this.fitted = this.models.all().some(({ value }) => value.lagger.fitted);
   }
 
   get keys(): string[] {
@@ -62,7 +59,10 @@ export class KeyedForecaster {
 
   push(row: Row, policy: KeyPolicy): Forecast {
     const given = policy.keyOf(row);
-    const model = this.modelFor(isKey(given) ? String(given) : '', policy);
+    const key = isKey(given) ? String(given) : '';
+    const kept = this.modelFor(key, row, policy);
+    // A key that is turned away has a new model for each row, so that later operators can take its records.
+    const model = kept ?? this.make(key);
     const { lagger } = model;
     let window: Window;
     let fits = true;
@@ -76,55 +76,60 @@ export class KeyedForecaster {
       this.fitted ||= lagger.fitted;
     } catch (error) {
       // If the only key is too large, so will the others be.
-      if (!(error instanceof SlantsError) || (error.code === 'limit' && this.models.size === 1)) throw error;
+      if (!(error instanceof SlantsError) || (error.code === 'limit' && kept && this.models.size === 1)) throw error;
       fits = false;
       this.misfit ??= error;
       lagger.warnings.add('bad-row', lagger.index, error.message);
       window = lagger.pushMissing(row);
     }
     if (this.fitted) this.misfit = undefined;
-    const [record] = model.advance(window, fits ? { row, host: policy.host } : null);
-    this.evictions.deliver(policy.onWarning);
+    const [record] = model.advance(window, fits && kept ? { row, host: policy.host } : null);
+    if (!kept) record.next.length = 0;
+    this.warnings.deliver(policy.onWarning);
     lagger.warnings.deliver(policy.onWarning);
     return record;
   }
 
-  private modelFor(key: string, policy: KeyPolicy): Forecaster {
+  /** Nothing, if the key is turned away. */
+  private modelFor(key: string, row: Row, policy: KeyPolicy): Forecaster | undefined {
     const { models } = this;
-    this.rows++;
-    if (this.rows - this.oldestSeenAt > policy.idleRows) this.evict(policy, 0);
-    let keyed = models.get(key);
-    if (!keyed || keyed !== this.latest) {
-      if (keyed) models.delete(key);
-      else if (models.size >= policy.maxKeys) this.evict(policy, 1);
-      keyed ??= { key, seenAt: 0, model: this.make(key) };
-      models.set(key, keyed);
-    }
-    keyed.seenAt = this.rows;
-    this.latest = keyed;
-    return keyed.model;
+    const { maxKeys } = policy;
+    const [now, fate] = [++this.rows, fateOf(row)];
+    if (now - this.oldestSeenAt > policy.idleRows) this.dropIdle(policy);
+    if (fate === 'turned-away') return this.turnAway(key, 'an earlier operator has maxKeys others that are active');
+    const known = models.see(key, now, fate === 'evicted');
+    if (known) return known;
+    if (!models.admits(key, now, maxKeys)) return this.turnAway(key, `maxKeys is ${maxKeys} and all those are active`);
+    while (models.size >= maxKeys) this.drop(models.evict(now), `maxKeys is ${maxKeys}`, policy);
+    const model = this.make(key);
+    models.set(key, model, { seenAt: now, absence: 0 });
+    return model;
   }
 
-  /** Evicts the idle keys, and as many more as it takes to leave `room`. */
-  private evict({ maxKeys, idleRows, host }: KeyPolicy, room: number): void {
-    for (const { key, seenAt, model } of this.models.values()) {
-      this.oldestSeenAt = seenAt;
-      const idle = this.rows - seenAt > idleRows;
-      if (!idle && this.models.size + room <= maxKeys) return;
-      const cause = idle ? `it was in none of the last ${idleRows} rows` : `maxKeys is ${maxKeys}`;
-      this.models.delete(key);
-      for (const guest of model.guests) host?.dismiss(guest);
-      this.evictions.add(
-        'evicted-key',
-        model.lagger.index - 1,
-        `the model of key ${show(key)} is dropped, since ${cause}`,
-        key,
-      );
+  private turnAway(key: string, cause: string): undefined {
+    this.warnings.add('turned-away-key', 0, `key ${show(key)} gets no forecast, since ${cause}`, key);
+  }
+
+  private dropIdle(policy: KeyPolicy): void {
+    for (let oldest; (oldest = this.models.oldest());) {
+      this.oldestSeenAt = oldest.seenAt;
+      if (this.rows - oldest.seenAt <= policy.idleRows) return;
+      this.models.delete(oldest.key);
+      this.drop(oldest, `it was in none of the last ${policy.idleRows} rows`, policy);
     }
+  }
+
+  /** Every model that has lost its place ends here. */
+  private drop({ key, value: model }: Place<string, Forecaster>, cause: string, { host }: KeyPolicy): void {
+    for (const guest of model.guests) host?.dismiss(guest);
+    const message = `the model of key ${show(key)} is dropped, since ${cause}`;
+    this.warnings.add('evicted-key', model.lagger.index - 1, message, key);
   }
 
   save(): SavedKeyed {
-    const models = [...this.models.values()].map(({ key, seenAt, model }) => ({ key, seenAt, model: model.save() }));
-    return { rows: this.rows, warnings: this.evictions.counts, models };
+    const models = this.models
+      .all()
+      .map(({ key, seenAt, absence, value }) => ({ key, seenAt, absence, model: value.save() }));
+    return { rows: this.rows, warnings: this.warnings.counts, evictions: this.models.history, models };
   }
 }

@@ -131,7 +131,11 @@ describe('after a model', () => {
 
   it('forgets an evicted key', () => {
     const state = modelState();
-    collect([...hosts.slice(0, 1002), { host: 'new', y: 1 }], byHost({ state, maxKeys: 2 }), incidents());
+    collect(
+      [...hosts.slice(0, 1002), ...Array(9).fill({ host: 'new', y: 1 })],
+      byHost({ state, maxKeys: 2 }),
+      incidents(),
+    );
     expect(openIncidents(state)).toBe(0);
   });
 });

@@ -1,5 +1,6 @@
+import { concat, map, NEVER } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { slantsByKey } from '../../operators/index.js';
+import { confirmTerms, eventsToRows, modelState, slantsByKey } from '../../operators/index.js';
 import { firstDifference } from '../support/measure.js';
 import { collect, forecast } from '../support/run.js';
 import { edited, stationary } from '../support/series.js';
@@ -64,13 +65,71 @@ describe.each([[{}], [{ target: 'y' }]])('with %j, there is a record for', (opti
 });
 
 describe('eviction', () => {
-  it('beyond maxKeys drops the key seen least recently, which starts afresh if it comes back', () => {
+  const fleet = (hosts, rounds, name = 'h', burst = 1) =>
+    Array.from({ length: hosts * rounds * burst }, (_, i) => {
+      const [host, round] = [Math.floor(i / burst) % hosts, Math.floor(i / burst / hosts)];
+      return { host: `${name}${host}`, t: round * burst + (i % burst), y: i };
+    });
+  const forecastKeys = (records) => new Set(records.filter(({ index }) => index > 0).map(({ key }) => key));
+
+  it('beyond maxKeys drops a key that has not come back, and turns one away while the others are active', () => {
     const result = run(visits('abacab'), { maxKeys: 2 });
     expect(places(result)).toBe('a0 b0 a1 c0 a2 b0');
+    expect(result.records.at(-1)).toMatchObject({ actual: 1, predicted: null, next: [] });
     expect(result.warnings).toMatchObject([
       { kind: 'evicted-key', key: 'b', count: 1, message: expect.stringContaining('maxKeys is 2') },
-      { kind: 'evicted-key', key: 'c', count: 2 },
+      { kind: 'turned-away-key', key: 'b', count: 1, message: expect.stringContaining('maxKeys is 2') },
     ]);
+  });
+
+  it('gives the places of a fleet that has ended to the next', () => {
+    const { records } = run([...fleet(10, 5), ...fleet(10, 12, 'new')], { target: 'y', maxKeys: 10 });
+    expect(forecastKeys(records.slice(-10)).size).toBe(10);
+  });
+
+  it('gives every series of a file that is sorted by key a model', () => {
+    const { records, warnings } = run(fleet(12, 1, 'h', 5), { target: 'y', maxKeys: 3 });
+    expect(records.map(({ index }) => index)).toEqual(records.map((_, i) => i % 5));
+    expect(warnings.filter(({ kind }) => kind !== 'evicted-key')).toEqual([]);
+  });
+
+  describe.each([
+    ['a grid', { every: 2 }],
+    ['counters', { counters: ['y'] }],
+    ['a grid that reads ahead', { every: 2, known: ['k'], readAhead: 2, endless: true }],
+  ])('behind %s', (_, stage) => {
+    const options = { key: 'host', target: 'y', time: 't', maxKeys: 8, onWarning: () => {} };
+    /** The feed never ends, so that no stage flushes. */
+    function records(rows, state) {
+      const made = [];
+      concat(rows, NEVER)
+        .pipe(
+          map((row) => ({ ...row, k: 1 })),
+          eventsToRows({ ...options, ...stage, state }),
+          slantsByKey({ ...options, known: stage.known, inputs: ['y'], lags: 1, state }),
+          confirmTerms(),
+        )
+        .subscribe((record) => made.push(record))
+        .unsubscribe();
+      return made;
+    }
+    const rows = [...fleet(20, 24), ...fleet(8, 40, 'new').map((row) => ({ ...row, t: row.t + 24 }))];
+
+    it('keeps the keys that the stage keeps, and the others still get records', () => {
+      const late = records(rows.slice(0, 480), modelState()).slice(-64);
+      expect(new Set(late.map(({ key }) => key)).size).toBe(20);
+      expect(forecastKeys(late).size).toBe(8);
+      expect(late.filter(({ index }) => index > 0).every(({ predicted }) => predicted !== null)).toBe(true);
+      expect(forecastKeys(records(rows, modelState()).slice(-8)).size).toBe(8);
+    });
+
+    it('decides the same after a restore', () => {
+      let state = modelState();
+      const pieces = [0, 100, 200, 300, 400, 500, 600, 700].flatMap((from) =>
+        records(rows.slice(from, from + 100), (state = modelState(state.toBytes()))),
+      );
+      expect(places({ records: pieces })).toBe(places({ records: records(rows, modelState()) }));
+    });
   });
 
   it('works with room for one key', () => {

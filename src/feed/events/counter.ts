@@ -1,7 +1,9 @@
+import { fateOf, withFate } from '../../key-fate.js';
 import { saturate } from '../../numbers.js';
 import { field, type Fields } from '../rows/fields.js';
 import { parseTime } from '../time/iso.js';
-import { ByKey, type Key, put } from './event.js';
+import { ByKey, type SavedByKey } from './by-key.js';
+import { put } from './event.js';
 
 /** A counter that keeps more than this share of its reading has been corrected, and has not started again. */
 const MOST_KEPT_BY_RESET = 0.9;
@@ -25,7 +27,7 @@ interface Readings {
   time: number;
 }
 
-export type SavedCounters = [Key, Readings][];
+export type SavedCounters = SavedByKey<Readings>;
 
 /** Puts each counter's increase since the row before in the place of its reading. */
 export class Counters {
@@ -40,7 +42,9 @@ export class Counters {
 
   push<Row extends Fields>(row: Row): Row {
     const { counters, time: timeField } = this.settings;
-    const last = this.readings.use(this.readings.keyOf(row), () => ({ values: counters.map(() => NaN), time: NaN }));
+    const unread = (): Readings => ({ values: counters.map(() => NaN), time: NaN });
+    const kept = this.readings.use(row, unread);
+    const last = kept ?? unread();
     const time = timeField === undefined ? NaN : parseTime(field(row, timeField));
     // A reading that comes late is lower, and is no reset. The row after it is back in order.
     const late = time < last.time;
@@ -55,10 +59,10 @@ export class Counters {
       if (typeof value === 'number') put(result, name, Number.isNaN(grown) ? null : grown);
     });
     last.time = time;
-    return result;
+    return withFate(result, kept ? fateOf(row) : 'turned-away');
   }
 
   save(): SavedCounters {
-    return [...this.readings.all];
+    return this.readings.save((readings) => readings);
   }
 }

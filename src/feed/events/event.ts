@@ -1,8 +1,6 @@
 // From events as they come to rows as a model takes them. An event may be nested, late, sent twice or spelt in text.
 // A row is flat, holds numbers, and is one step after the row before. `RowMaker` has the stages in their order.
 // No stage reads a clock, and each can save what it remembers, so a replay or a restart gives the same rows.
-import { DEFAULT_MAX_KEYS } from '../../limits.js';
-import { field, type Fields } from '../rows/fields.js';
 
 /** The time, the key if there is one, and a number or null for each series. A known input may be a list. */
 export type EventRow = Record<string, number | string | null | (number | null)[]>;
@@ -31,41 +29,6 @@ export const dropsEvent = (kind: string): boolean => ['late-event', 'stray-time'
 
 /** Null where there is no key. */
 export type Key = string | null;
-
-/** What a stage remembers of each key, the least recently seen first. */
-export class ByKey<Memory> {
-  readonly all: Map<Key, Memory>;
-  private latest?: Key;
-
-  constructor(
-    private readonly options: { key?: string; maxKeys?: number },
-    saved: [Key, Memory][] = [],
-  ) {
-    this.all = new Map(saved);
-  }
-
-  keyOf(event: Fields): Key {
-    const key = this.options.key === undefined ? null : field(event, this.options.key);
-    return key === null || key === undefined ? null : String(key);
-  }
-
-  /** A key's memory, made if it has none. `forget` gets the one that had to make room. */
-  use(key: Key, make: () => Memory, forget?: (memory: Memory) => void): Memory {
-    const { all } = this;
-    const known = all.get(key);
-    if (known && key === this.latest) return known;
-    if (known) all.delete(key);
-    else if (all.size >= (this.options.maxKeys ?? DEFAULT_MAX_KEYS)) {
-      const [[oldest, memory]] = all;
-      all.delete(oldest);
-      forget?.(memory);
-    }
-    const memory = known ?? make();
-    all.set(key, memory);
-    this.latest = key;
-    return memory;
-  }
-}
 
 /** Gives a row a field. An assignment would make none of `__proto__`. */
 export function put(row: object, name: string, value: unknown): void {

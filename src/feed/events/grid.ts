@@ -1,16 +1,18 @@
 import { show } from '../../errors.js';
+import { type KeyFate, withFate } from '../../key-fate.js';
 import { field, type Fields, homeOf } from '../rows/fields.js';
 import { parseEventTime, parseTime, statedOffset } from '../time/iso.js';
 import { type TimeZone, timeZone } from '../time/zone.js';
-import { ByKey, type EventRow, type Key, type Warn } from './event.js';
+import { ByKey, type SavedByKey } from './by-key.js';
+import type { EventRow, Warn } from './event.js';
 import type { GridSettings } from './grid-options.js';
 import { type Arrival, GridTrack, type SavedTrack } from './grid-track.js';
 
-export type SavedGrid = [Key, SavedTrack][];
+export type SavedGrid = SavedByKey<SavedTrack>;
 
 /** Gathers irregular events into rows at equal steps of event time. */
 export class Grid {
-  private readonly tracks: ByKey<GridTrack>;
+  private readonly tracks: ByKey<GridTrack, SavedTrack>;
   private readonly zone: TimeZone;
   private toldOfOffset = false;
 
@@ -18,24 +20,23 @@ export class Grid {
     private readonly settings: GridSettings,
     saved: SavedGrid = [],
   ) {
-    const tracks = saved.map(([key, track]): [Key, GridTrack] => [key, new GridTrack(settings, key, track)]);
-    this.tracks = new ByKey(settings, tracks);
+    this.tracks = new ByKey(settings, saved, (track, key) => new GridTrack(settings, key, track));
     this.zone = timeZone(settings.timeZone);
   }
 
   save(): SavedGrid {
-    return [...this.tracks.all].map(([key, track]) => [key, track.save()]);
+    return this.tracks.save((track) => track.save());
   }
 
-  /** The rows that this event completes. */
+  /** The rows that this event completes. An event of a key that is turned away is a row by itself. */
   push(value: unknown, warn: Warn): EventRow[] {
     const { time: timeField, series } = this.settings;
     const event = (typeof value === 'object' && value !== null ? value : {}) as Fields;
     const [stamp, key, values] = [field(event, timeField), this.tracks.keyOf(event), this.valuesOf(event)];
-    const known = this.tracks.all.get(key);
+    const known = this.tracks.get(key);
     const time = this.timeOf(stamp, values, known);
     const track = known ?? new GridTrack(this.settings, key, { first: { time, dated: typeof stamp !== 'number' } });
-    const out = { rows: [], warn };
+    const out = { rows: [] as EventRow[], warn };
 
     if (!track.steps.covers(time)) {
       warn('bad-event', `an event has ${show(stamp)} for its ${timeField}, which is not a usable time`, value);
@@ -43,16 +44,21 @@ export class Grid {
       warn('bad-event', `an event has no ${series} to name its series`, value);
     } else {
       this.checkOffset(stamp, track, warn);
-      const flush = (oldest: GridTrack): void => oldest.flush(out);
-      this.tracks.use(key, () => track, flush);
+      const close = (closed: GridTrack, fate: KeyFate): void => {
+        closed.flush(out);
+        for (const row of out.rows) withFate(row, fate);
+      };
+      const evict = (quiet: GridTrack): void => close(quiet, 'evicted');
+      const kept = this.tracks.use(event, () => track, evict);
       track.push({ time, stamp: stamp instanceof Date ? stamp.toISOString() : stamp, values, event }, out);
+      if (!kept) close(track, 'turned-away');
     }
     return out.rows;
   }
 
   /** The rows that are still open, when no more events will come for their steps. */
   *flush(warn: Warn): Generator<EventRow> {
-    for (const track of this.tracks.all.values()) {
+    for (const [, track] of this.tracks.all()) {
       const rows: EventRow[] = [];
       track.flush({ rows, warn });
       yield* rows;
@@ -61,7 +67,7 @@ export class Grid {
 
   /** Tells of the steps that are left open, when the events end for now. */
   leaveOpen(warn: Warn): void {
-    for (const [key, { openSince }] of this.tracks.all) {
+    for (const [key, { openSince }] of this.tracks.all()) {
       const whose = key === null ? '' : ` of key ${show(key)}`;
       if (openSince !== undefined)
         warn('open-step', `the step at ${openSince}${whose} may not be whole yet, and waits in the state`);

@@ -4,7 +4,8 @@ import { crc32 } from '../../state/codec.js';
 import { parseEventTime, parseTime } from '../time/iso.js';
 import { unitsPerMs } from '../time/looks.js';
 import { type TimeZone, timeZone } from '../time/zone.js';
-import { ByKey, type Key, type Warn } from './event.js';
+import { ByKey, type SavedByKey } from './by-key.js';
+import type { Warn } from './event.js';
 import { type Duration, lengthOf } from './grid-options.js';
 
 export interface LearnedSettings {
@@ -17,7 +18,7 @@ export interface LearnedSettings {
 }
 
 /** How far one key has got. */
-interface Mark {
+export interface Mark {
   time: number;
   /** That time as its row had it. */
   stamp: string | number;
@@ -25,7 +26,7 @@ interface Mark {
   recent: [number, number][];
 }
 
-export type SavedLearned = [Key, Mark][];
+export type SavedLearned = SavedByKey<Mark>;
 
 interface Seen {
   time: number;
@@ -106,7 +107,7 @@ class Progress {
 
 /** Knows which rows earlier runs have had, so that a grown or overlapping input is learned once. */
 export class Learned {
-  private readonly progress: ByKey<Progress>;
+  private readonly progress: ByKey<Progress, Mark>;
   private readonly zone: TimeZone;
 
   constructor(
@@ -114,17 +115,14 @@ export class Learned {
     saved: SavedLearned = [],
   ) {
     this.zone = timeZone(settings.timeZone);
-    this.progress = new ByKey(
-      settings,
-      saved.map(([key, mark]) => [key, new Progress(settings.lateness, mark)]),
-    );
+    this.progress = new ByKey(settings, saved, (mark) => new Progress(settings.lateness, mark));
   }
 
-  /** A row with no usable time is always new. */
+  /** A row with no usable time is always new, and so is one of a key that is turned away. */
   isNew(row: Fields, warn: Warn): boolean {
     const { time: timeField, lateness } = this.settings;
-    const key = this.progress.keyOf(row);
-    const progress = this.progress.use(key, () => new Progress(lateness));
+    const progress = this.progress.use(row, () => new Progress(lateness));
+    if (!progress) return true;
     const given = field(row, timeField);
     const time = (lateness === undefined ? parseTime : parseEventTime)(given, this.zone, progress.previous);
     if (Number.isNaN(time)) return true;
@@ -133,15 +131,13 @@ export class Learned {
       progress.add(row, { time, stamp: given instanceof Date ? given.toISOString() : (given as string | number) });
       return true;
     }
+    const key = this.progress.keyOf(row);
     const whose = key === null ? '' : ` of key ${show(key)}`;
     warn('already-learned', `the state has the rows${whose} up to ${progress.before?.stamp}, so those are skipped`);
     return false;
   }
 
   save(): SavedLearned {
-    return [...this.progress.all].flatMap(([key, progress]): SavedLearned => {
-      const mark = progress.mark();
-      return mark ? [[key, mark]] : [];
-    });
+    return this.progress.save((progress) => progress.mark());
   }
 }

@@ -3,7 +3,7 @@ import { timeZone } from '../time/zone.js';
 import type { Key } from './event.js';
 import type { GridSettings } from './grid-options.js';
 import { GridSteps } from './grid-steps.js';
-import type { SavedLearned } from './learned.js';
+import type { Mark } from './learned.js';
 
 /** The last time that each model in a tree of saved parts has seen, as its row had it. */
 function lastTimes(tree: unknown, key: Key): [Key, string | number][] {
@@ -15,8 +15,8 @@ function lastTimes(tree: unknown, key: Key): [Key, string | number][] {
 }
 
 /** How far a state has got that was saved with no marks, going by its models. A grid had closed their last steps. */
-export function marksOfModels(parts: unknown, zone: string | undefined, grid?: GridSettings): SavedLearned {
-  return lastTimes(parts, null).flatMap(([key, stamp]): SavedLearned => {
+export function marksOfModels(parts: unknown, zone: string | undefined, grid?: GridSettings): [Key, Mark][] {
+  return lastTimes(parts, null).flatMap(([key, stamp]): [Key, Mark][] => {
     const time = parseTime(stamp, timeZone(zone));
     if (Number.isNaN(time)) return [];
     if (!grid) return [[key, { time, stamp, recent: [] }]];

@@ -1,5 +1,7 @@
 // Inputs whose future is known, where that future stands in later rows.
-import { ByKey, type EventRow, type Key, put } from './event.js';
+import { withFate } from '../../key-fate.js';
+import { ByKey, type SavedByKey } from './by-key.js';
+import { type EventRow, type Key, put } from './event.js';
 
 export interface AheadSettings {
   known: readonly string[];
@@ -9,7 +11,8 @@ export interface AheadSettings {
   maxKeys?: number;
 }
 
-export type SavedAhead = [Key, [string, EventRow[string]][][]][];
+type SavedRows = [string, EventRow[string]][][];
+export type SavedAhead = SavedByKey<SavedRows>;
 
 /** More rows than this with no target are a gap, since no horizon is so long. It bounds what is held. */
 const LONGEST_FUTURE = 100_000;
@@ -30,46 +33,52 @@ export class Future {
 
   /** The rows that have turned out to be past, after those of a key that is evicted. */
   push(row: EventRow): EventRow[] {
+    const key = this.held.keyOf(row);
+    if (this.hasTarget(row) || hasItsFuture(row, this.settings.known)) {
+      const gap = this.held.get(key) ?? [];
+      this.held.delete(key);
+      return [...gap, row];
+    }
     let evicted: EventRow[] = [];
     const held = this.held.use(
-      this.held.keyOf(row),
+      row,
       () => [],
-      (rows) => (evicted = rows),
+      (rows) => (evicted = rows.map((last) => withFate(last, 'evicted'))),
     );
+    if (!held) return [row];
     held.push(row);
-    if (this.hasTarget(row) || hasItsFuture(row, this.settings.known)) return evicted.concat(held.splice(0));
     return held.length > LONGEST_FUTURE ? evicted.concat(held.splice(0, LONGEST_FUTURE / 2)) : evicted;
   }
 
   get rows(): EventRow[] {
-    return [...this.held.all.values()].flat();
+    return this.held.all().flatMap(([, rows]) => rows);
   }
 }
 
 /** Delays each row until its known inputs can be given as `[now, 1 ahead, …]`. */
 export class ReadAhead {
-  private readonly waiting: ByKey<EventRow[]>;
+  private readonly waiting: ByKey<EventRow[], SavedRows>;
 
   constructor(
     private readonly settings: AheadSettings,
     saved: SavedAhead = [],
   ) {
-    this.waiting = new ByKey(
-      settings,
-      saved.map(([key, rows]) => [key, rows.map((entries) => Object.fromEntries(entries))]),
-    );
+    this.waiting = new ByKey(settings, saved, (rows) => rows.map((entries) => Object.fromEntries(entries)));
   }
 
   save(): SavedAhead {
-    return [...this.waiting.all].map(([key, rows]) => [key, rows.map((row) => Object.entries(row))]);
+    return this.waiting.save((rows) => rows.map((row) => Object.entries(row)));
   }
 
   /** The rows whose future is now whole. */
   push(row: EventRow): EventRow[] {
     const { known, readAhead } = this.settings;
     const ready: EventRow[] = [];
-    const release = (rows: EventRow[]): void => void ready.push(...this.releaseAll(rows, []));
-    const rows = this.waiting.use(this.waiting.keyOf(row), () => [], release);
+    const release = (rows: EventRow[]): void => {
+      for (const last of this.releaseAll(rows, [])) ready.push(withFate(last, 'evicted'));
+    };
+    const rows = this.waiting.use(row, () => [], release);
+    if (!rows) return [withFate(this.release([row]), 'turned-away')];
     rows.push(row);
     while (rows.length > readAhead || (rows.length > 0 && hasItsFuture(rows[0], known))) ready.push(this.release(rows));
     return ready;
@@ -77,9 +86,9 @@ export class ReadAhead {
 
   /** The rows that still wait, with as much of the future as there is. */
   *end(future: readonly EventRow[]): Generator<EventRow> {
-    const futures = new Map([...this.waiting.all.keys()].map((key): [Key, EventRow[]] => [key, []]));
+    const futures = new Map(this.waiting.all().map(([key]): [Key, EventRow[]] => [key, []]));
     for (const row of future) futures.get(this.waiting.keyOf(row))?.push(row);
-    for (const [key, rows] of this.waiting.all) yield* this.releaseAll(rows, futures.get(key) ?? []);
+    for (const [key, rows] of this.waiting.all()) yield* this.releaseAll(rows, futures.get(key) ?? []);
   }
 
   private *releaseAll(rows: EventRow[], future: readonly EventRow[]): Generator<EventRow> {

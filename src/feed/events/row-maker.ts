@@ -1,3 +1,4 @@
+import { fateOf, withFate } from '../../key-fate.js';
 import type { Fields } from '../rows/fields.js';
 import type { Lease } from '../../state/lease.js';
 import type { ModelState, Store } from '../../state/model-state.js';
@@ -85,7 +86,7 @@ export class RowMaker {
   /** The rows that this event completes. */
   push(given: unknown): EventRow[] {
     const { future, ahead } = this;
-    const event = this.fields ? this.fields.read(given) : (given as EventRow);
+    const event = this.fields ? withFate(this.fields.read(given), fateOf(given)) : (given as EventRow);
     if (!future || !ahead) return this.rowsOf(event);
     return future.push(event).flatMap((past) => this.rowsOf(past).flatMap((row) => ahead.push(row)));
   }
