@@ -72,7 +72,11 @@ export function kafkaCommand(): Command {
     )
     .option('--retry-timeout <ms>', 'how long to wait out an outage (default: 300000)', wholeNumber(1))
     .option('--commit-interval <ms>', 'the least time between transactions (default: 100)', wholeNumber(0))
-    .option('--snapshot-interval <ms>', 'how long a changed model may go unsaved (default: 60000)', wholeNumber(0))
+    .option(
+      '--snapshot-interval <ms>',
+      'how long a changed model may go unsaved (default: until saving is cheaper than replaying its rows)',
+      wholeNumber(0),
+    )
     .option('--state-topic <topic>', 'where the models are kept (default: GROUP-FROM-state)')
     .option('--max-keys <n>', 'the most models in one partition (default: 10000)', wholeNumber(1))
     .option('--skip-lost-input', "carry on past input that has expired, was replaced or can't be read")

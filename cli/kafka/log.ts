@@ -53,7 +53,12 @@ export function logEvent(event: KafkaEvent): void {
     case 'evicted':
       return logSome(
         event.type,
-        `Forgot key ${show(event.key)}: partition ${event.partition} has more than --max-keys.`,
+        `Forgot key ${show(event.key)}: it has gone quiet, and partition ${event.partition} has more than --max-keys.`,
+      );
+    case 'turned-away':
+      return logSome(
+        event.type,
+        `No forecast for key ${show(event.key)}: partition ${event.partition} has more active keys than --max-keys.`,
       );
     case 'progress':
       return logProgress(event);

@@ -20,6 +20,7 @@ export class Metrics {
     'dead-letter': this.counter('dead_letters', 'Invalid messages sent to the dead-letter topic'),
     tombstone: this.counter('tombstones', 'Tombstones read, each of which forgot a model'),
     evicted: this.counter('evictions', 'Models forgotten to stay within --max-keys'),
+    'turned-away': this.counter('turned_away', 'Messages with no forecast, since --max-keys other keys are active'),
     interrupted: this.counter('interruptions', 'Times that Kafka stopped answering'),
   };
   private readonly warnings = new Counter({

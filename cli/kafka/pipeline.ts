@@ -18,6 +18,7 @@ import { SeriesHints } from './series-hints.js';
 interface CommandPipeline {
   pipeline(state: ModelState, key: string): OperatorFunction<Fields, Forecast>;
   terms: CommandTerms;
+  hints: SeriesHints;
 }
 
 type Warn = (kind: string, text: string) => void;
@@ -64,5 +65,5 @@ export function commandPipeline(given: KafkaFlags, warn: Warn): CommandPipeline 
   };
   // Refuses bad options now, and not at the first message.
   pipeline(modelState(), '');
-  return { pipeline, terms: { needs, flags: rowFlags(flags), relearn: Boolean(flags.relearn) } };
+  return { pipeline, hints, terms: { needs, flags: rowFlags(flags), relearn: Boolean(flags.relearn) } };
 }

@@ -20,7 +20,7 @@ export async function runKafka(flags: KafkaFlags & { group: string; to: string }
   const stopping = new AbortController();
   const health = new Health();
   const metrics = metricsPort === undefined ? undefined : new Metrics();
-  const { pipeline, terms } = commandPipeline(flags, (kind, text) => {
+  const { pipeline, terms, hints } = commandPipeline(flags, (kind, text) => {
     logSome(kind, text);
     metrics?.noteWarning(kind);
   });
@@ -33,6 +33,7 @@ export async function runKafka(flags: KafkaFlags & { group: string; to: string }
       signal: stopping.signal,
       onEvent: (event) => {
         logEvent(event);
+        if (event.type === 'evicted') hints.judgeKeys();
         health.noteEvent(event);
         metrics?.noteEvent(event);
       },
@@ -55,6 +56,7 @@ export async function runKafka(flags: KafkaFlags & { group: string; to: string }
       records++;
       metrics?.noteRecord(record);
     });
+    hints.judgeKeys();
     log(`Stopped after writing ${records} records.`);
   } finally {
     for (const signal of STOP_SIGNALS) process.off(signal, stop);

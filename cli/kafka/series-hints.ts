@@ -8,7 +8,7 @@ import type { KafkaFlags } from './flags.js';
 const [WATCHED_KEYS, WATCHED_ROWS] = [5, 2000];
 /** How often a label must come back to an earlier value before it is judged. */
 const RETURNS_JUDGED = 10;
-/** This many messages with no key twice is more than most fleets have machines. */
+/** Fewer messages than this with no key twice say nothing. */
 const LONG_RUN_OF_KEYS = 1000;
 const ID_NAME = /(^|[._-])id$|[a-z]I[dD]$/;
 const NEW_GROUP = 'Models that are saved already need a new --group for that.';
@@ -94,11 +94,17 @@ export class SeriesHints {
     const keys = this.keys as Set<string>;
     // The first row comes twice, since it is also used to check the flags.
     if (keys.has(key) && keys.size > 1) return (this.keys = undefined);
-    if (keys.add(key).size < LONG_RUN_OF_KEYS) return;
+    keys.add(key);
+  }
+
+  /** For when the keys have filled `maxKeys`, or the run ends. Until then, a fleet's first round looks the same. */
+  judgeKeys(): void {
+    const count = this.keys?.size ?? 0;
     this.keys = undefined;
+    if (count < LONG_RUN_OF_KEYS) return;
     this.say(
       'keys',
-      `The first ${LONG_RUN_OF_KEYS} messages all have different keys, and each key gets a model. If the key is ` +
+      `The first ${count} messages all have different keys, and each key gets a model. If the key is ` +
         `only a message's id, give --key the field that names the series. ${NEW_GROUP}`,
     );
   }

@@ -14,7 +14,7 @@ async function answer({ metrics, health }: Served, path: string, response: Serve
   const send = (status: number, body: string, type = 'text/plain; charset=utf-8'): void =>
     void response.writeHead(status, { 'content-type': type }).end(body);
   if (path === '/metrics') send(200, await metrics.registry.metrics(), metrics.registry.contentType);
-  else if (path === '/health' || path === '/healthz') send(health.problem ? 503 : 200, `${health.problem ?? 'ok'}\n`);
+  else if (path === '/health' || path === '/healthz') send(health.problem ? 503 : 200, `${health.text}\n`);
   else send(404, 'There are /metrics and /health.\n');
 }
 

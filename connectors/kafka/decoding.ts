@@ -13,7 +13,7 @@ const isOutage = (error: unknown): error is KafkaError => error instanceof Kafka
 export function patientDecode<T>(decode: Decode<T>, client: Client): Decode<T> {
   let waiting = 0;
 
-  async function retry(again: () => T | Promise<T>, first: KafkaError): Promise<T> {
+  async function retry<Made>(again: () => Made | Promise<Made>, first: KafkaError): Promise<Made> {
     const since = performance.now();
     if (waiting++ === 0) client.report({ type: 'waiting', on: 'decoder', reason: first.message });
     try {
@@ -31,11 +31,15 @@ export function patientDecode<T>(decode: Decode<T>, client: Client): Decode<T> {
     }
   }
 
-  return (value, message) => {
-    const decoded = decode(value, message);
-    if (!(decoded instanceof Promise)) return decoded;
-    return decoded.catch((error) =>
-      isOutage(error) ? retry(() => decode(value, message), error) : Promise.reject(error),
-    );
-  };
+  function patient<Message, Made>(read: (bytes: Buffer, message: Message) => Made | Promise<Made>): typeof read {
+    return (bytes, message) => {
+      const made = read(bytes, message);
+      if (!(made instanceof Promise)) return made;
+      return made.catch((error) =>
+        isOutage(error) ? retry(() => read(bytes, message), error) : Promise.reject(error),
+      );
+    };
+  }
+
+  return Object.assign(patient(decode), { key: decode.key && patient(decode.key) });
 }

@@ -22,8 +22,10 @@ export type KafkaEvent =
   | { type: 'progress'; partition: number; state: 'flowing' | 'throttled' | 'stalled'; lag?: number; reason?: string }
   | { type: 'dead-letter'; partition: number; offset: number; reason: string }
   | { type: 'tombstone'; partition: number; offset: number; key: string }
-  /** A processor forgot the model that had gone longest without a message, to stay within `maxKeys`. */
+  /** A processor forgot the model of a key that had gone quiet, to stay within `maxKeys`. */
   | { type: 'evicted'; partition: number; key: string }
+  /** A message's record has no forecast, since its key has no model and `maxKeys` others are active. */
+  | { type: 'turned-away'; partition: number; key: string }
   /** A processor has written an incident. The partition's `openIncidents` come with `restored` and `committed`. */
   | { type: 'incident'; partition: number; incident: Incident }
   /** Kafka has stopped answering, and is being tried again. */

@@ -2,7 +2,11 @@ import { isUtf8 } from 'node:buffer';
 import { show } from '../../src/errors.js';
 import type { KafkaMessage } from './client/types.js';
 
-export type Decode<T> = (value: Buffer, message: KafkaMessage) => T | Promise<T>;
+export type Decode<T> = ((value: Buffer, message: KafkaMessage) => T | Promise<T>) & {
+  /** Names a key that is in the decoder's format too. A processor then goes by that name. */
+  key?: DecodeKey;
+};
+export type DecodeKey = (key: Buffer, message?: KafkaMessage) => string | Promise<string>;
 export type Encode<T> = (record: T) => Buffer | string;
 
 /** What a decoded value is emitted as. A bare number becomes `{ value }`, so that it can carry its origin. */
@@ -57,9 +61,15 @@ export function keyText(key: Buffer | null): string {
   return utf8Text(key) ?? `0x${key.toString('hex')}`;
 }
 
+/** The key that `keyText` spelt so, if that is in Confluent's framing. */
+export function framedKeyOf(text: string): Buffer | undefined {
+  const key = /^0x00([0-9a-f]{2})+$/.test(text) ? Buffer.from(text.slice(2), 'hex') : Buffer.from(text);
+  return isFramed(key) && keyText(key) === text ? key : undefined;
+}
+
 type Fields = Record<string, unknown>;
 
-function isForecast(value: unknown): value is Fields {
+export function isForecast(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && 'predicted' in value && 'model' in value;
 }
 

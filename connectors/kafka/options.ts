@@ -2,7 +2,7 @@ import type { Kafka } from 'kafkajs';
 import { show, SlantsError } from '../../src/errors.js';
 import { BOOLEAN, FUNCTION, type Rule, type Rules, unknownOption } from '../../src/options.js';
 import { Client } from './client/client.js';
-import type { KafkaEvent } from './events.js';
+import type { KafkaEvent, Report } from './events.js';
 import type { Decode } from './formats.js';
 
 export interface ConnectionOptions {
@@ -82,17 +82,27 @@ export function checkDistinct(operator: string, topics: (string | undefined)[]):
   if (twice) throw new SlantsError('option', `${operator}: its topics must differ, but "${twice}" is named twice.`);
 }
 
-function warnOf(event: KafkaEvent): void {
-  const held = event.type === 'waiting' || (event.type === 'progress' && event.state === 'stalled');
-  const message = event.type === 'notice' ? event.message : held ? event.reason : undefined;
-  if (message) process.emitWarning(message, 'SlantsKafkaWarning');
+/** What stands in for `onEvent`. */
+function warner(): Report {
+  let toldOfKeys = false;
+  const warn = (message?: string): void => void (message && process.emitWarning(message, 'SlantsKafkaWarning'));
+  return (event) => {
+    if (event.type === 'notice') warn(event.message);
+    if (event.type === 'waiting' || (event.type === 'progress' && event.state === 'stalled')) warn(event.reason);
+    if (event.type !== 'turned-away' || toldOfKeys) return;
+    toldOfKeys = true;
+    warn(`Partition ${event.partition} has more active keys than maxKeys, so ${show(event.key)} gets no forecasts.`);
+  };
 }
 
-export function clientFor({ kafka, retryTimeout = DEFAULT_RETRY_TIMEOUT, onEvent }: ConnectionOptions): Client {
+export function clientFor({
+  kafka,
+  retryTimeout = DEFAULT_RETRY_TIMEOUT,
+  onEvent = warner(),
+}: ConnectionOptions): Client {
   return new Client(kafka, retryTimeout, (event) => {
     try {
-      if (onEvent) onEvent(event);
-      else warnOf(event);
+      onEvent(event);
     } catch (error) {
       // As RxJS does with a subscriber that throws: in the open, and not in the middle of a commit.
       setImmediate(() => {

@@ -18,6 +18,7 @@ interface Migration {
 const MIGRATIONS: readonly Migration[] = [
   // Version 1 had no flags that shape rows. What else its head lacks stays unknown until the next commit.
   { parts: partsOfVersion2, head: (head) => ({ ...head, flags: {} }) },
+  // Version 2 had no journal, and a head that counts none has its rows replayed from the input.
   { parts: partsOfVersion3, head: (head) => head },
 ];
 

@@ -2,7 +2,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { setQuota } from '../../scripts/kafka/admin.js';
 import { createTopics } from '../../scripts/kafka/topics.js';
-import { brokers, connect, json, range, unique, until, withBroker } from '../connectors/kafka/support/broker.js';
+import { brokers, byKey, connect, json, range, unique, until, withBroker } from '../connectors/kafka/support/broker.js';
 import { expectFileRun } from '../connectors/kafka/support/chaos.js';
 import { worker } from '../connectors/kafka/support/command.js';
 import { series } from '../connectors/kafka/support/series.js';
@@ -14,6 +14,7 @@ async function served(names, flags = []) {
   const [url] = await run.logged(/http:\/\/127\.0\.0\.1:\d+/);
   return Object.assign(run, {
     health: () => fetch(`${url}/health`).then(async (answer) => `${answer.status} ${await answer.text()}`),
+    metrics: () => fetch(`${url}/metrics`).then((answer) => answer.text()),
     async gauge(name, partition = 0) {
       const line = new RegExp(`^slants_${name}\\{partition="${partition}"\\} (.*)`, 'm');
       return Number(line.exec(await (await fetch(`${url}/metrics`)).text())?.[1]);
@@ -76,6 +77,24 @@ withBroker('slants kafka', () => {
     expect(done).toBeLessThan(sent.length);
     expect(largest / RATE).toBeLessThan(20);
     expect(run.log).not.toMatch(/Restoring partition/);
+  });
+
+  it('says that keys are turned away, and stays healthy, with a record for each event behind a grid', async () => {
+    const names = await broker.topics();
+    await broker.send(
+      names.from,
+      range(40).map((i) => json(`k${i % 4}`, { t: i >> 2, x2: i })),
+    );
+    const run = await served(names, ['--max-keys', 3, '--time', 't', '--grid', 1]);
+    await until(async () => (await run.gauge('lag')) === 0);
+    expect(await run.health()).toMatch(/^200 ok\nwarning: partition 0 has more active keys than --max-keys/);
+    expect(await run.metrics()).toMatch(/^slants_turned_away_total 9$/m);
+    expect(run.log).toContain('No forecast for key "k0"');
+    const records = byKey(await broker.read(names.to));
+    expect(records.k0).toMatchObject(
+      range(9).map((i) => ({ time: i + 1, actual: 4 * i + 4, predicted: null, next: [] })),
+    );
+    for (const key of ['k1', 'k2', 'k3']) expect(records[key].map(({ index }) => index)).toEqual(range(9));
   });
 
   it('counts the open incidents, also before any message has come after a restart', async () => {

@@ -8,6 +8,7 @@ function hintsFor(rowAt, keyAt = () => 'k', flags = {}) {
   const said = [];
   const hints = new SeriesHints({ target: 'load', ...flags }, (_, text) => said.push(text));
   noise.forEach((x, i) => hints.observerFor(keyAt(i))(rowAt(i, x)));
+  hints.judgeKeys();
   return said.join('\n');
 }
 const anyOf = (i) => (noise[(i + 600) % 1200] > 0 ? 1 : 0);
@@ -42,12 +43,12 @@ it('leaves to a grid the events of other series', () => {
   expect(hintsFor(rowAt, undefined, { series: 'sensor', time: 't', grid: 1 })).toBe('');
 });
 
-it('says when every message has a key of its own', () => {
+it('says when every message has a key of its own, and not when a large fleet comes in turn', () => {
   expect(hintsFor((_, load) => ({ load }), String)).toMatch(/all have different keys.*--key/);
   expect(
     hintsFor(
       (_, load) => ({ load }),
-      (i) => `${i % 300}`,
+      (i) => `${i % 1100}`,
     ),
   ).toBe('');
 });

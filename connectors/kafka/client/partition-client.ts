@@ -60,6 +60,11 @@ export class PartitionClient extends Client implements Meter {
     if (topic === this.input.topic) [this.end, this.heardAt] = [end, performance.now()];
   }
 
+  /** Work goes on that neither reads nor commits, as in a long restore. */
+  noteBusy(): void {
+    this.movedAt = performance.now();
+  }
+
   noteThrottled(milliseconds: number): void {
     this.throttledUntil = Math.max(this.throttledUntil, performance.now() + milliseconds + THROTTLE_LINGERS_MS);
   }

@@ -13,11 +13,11 @@ const zigzag = (value: number): number => (value << 1) ^ (value >> 31);
 const varintSize = (value: number): number => Math.ceil((32 - Math.clz32(zigzag(value) | 1)) / 7);
 const fieldSize = (length: number): number => varintSize(length) + Math.max(length, 0);
 
-function headersOf({ headers }: Outgoing): [string, Bytes][] {
+export function headersOf({ headers }: Outgoing): [string, Bytes][] {
   if (!headers) return NO_HEADERS;
-  return Object.entries(headers).flatMap(([name, values]) =>
-    [values].flat().map((value): [string, Bytes] => [name, value]),
-  );
+  const pairs: [string, Bytes][] = [];
+  for (const name of Object.keys(headers)) for (const value of [headers[name]].flat()) pairs.push([name, value]);
+  return pairs;
 }
 
 function contentSize(message: Outgoing): number {

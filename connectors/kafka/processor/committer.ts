@@ -1,4 +1,5 @@
 import { TransactionalWriter } from '../client/transactions.js';
+import type { Outgoing } from '../client/types.js';
 import type { Bell } from '../pacing.js';
 import type { Learner } from './learner.js';
 import { Outbox } from './outbox.js';
@@ -9,6 +10,8 @@ import { type Head, headRecord } from './state-format.js';
 const QUIET_MS = 2000;
 /** The most output, and the most models, in one transaction. Larger ones gain no speed, and cost memory and delay. */
 const MOST_BYTES = 4 << 20;
+/** How long a stop goes on saving models. Kubernetes waits for 30 seconds. */
+const STOP_SAVES_MS = 12_000;
 
 /** Commits a partition's output, state and offset together, while the next rows are being learned. */
 export class Committer {
@@ -44,7 +47,8 @@ export class Committer {
 
   /** Whether more rows would make the next transaction larger than the broker's rate allows. */
   get full(): boolean {
-    return this.outbox.bytes >= this.room || this.learner.table.owedBytes >= this.share;
+    const { table, journal } = this.learner;
+    return Math.max(this.outbox.bytes, journal.pendingBytes) >= this.room || table.owedBytes >= this.share;
   }
 
   startAt(offset: number, writtenUntil: number, end: number): void {
@@ -58,7 +62,7 @@ export class Committer {
     const { outbox } = this;
     if (this.flight) return this.failed ? 0 : Infinity;
     if (outbox.bytes === 0 && outbox.messages > 0) return (this.quietSince ??= now) + QUIET_MS - now;
-    if (this.offset === this.taken && this.learner.table.dueKey(this.offset, false) === undefined) return Infinity;
+    if (this.offset === this.taken && this.learner.table.dueKey(false) === undefined) return Infinity;
     return this.takenAt + this.plan.commitInterval - now;
   }
 
@@ -69,15 +73,33 @@ export class Committer {
     if (!this.flight && (this.full || this.dueIn() <= 0)) this.start(false);
   }
 
-  /** Commits all that is done. When `stopping`, also saves every model, so that the next start has nothing to replay. */
+  /** Commits all that is done. When `stopping`, also saves what models it can, so that the next start has little to replay. */
   async flush(stopping: boolean): Promise<void> {
     const { table } = this.learner;
+    const deadline = performance.now() + STOP_SAVES_MS;
+    const hasMore = (): boolean => stopping && table.dueKey(true) !== undefined;
     await this.flight;
     do {
       if (this.learner.failure) throw this.learner.failure;
       this.start(stopping);
       await this.flight;
-    } while (table.hasRebuilt || (stopping && table.dueKey(this.offset, true) !== undefined));
+    } while (table.hasRebuilt || (hasMore() && performance.now() < deadline));
+    if (!hasMore()) return;
+    const message = `Partition ${this.from.partition} stops with models unsaved. The next start replays ${table.backlog.rows} rows for them.`;
+    this.from.client.report({ type: 'notice', message });
+  }
+
+  /** Saves every model that a restore has changed, under the `head` that it went by. That head's rows are then not needed. */
+  async settle(head: Head): Promise<void> {
+    const { plan, writer } = this;
+    const { client, partition } = this.from;
+    while (this.learner.table.dueKey(true) !== undefined) {
+      const messages = this.stateRecords(true);
+      messages.push(headRecord({ ...head, ...plan.setup, ...this.contents(head.offset, head.journal !== undefined) }));
+      await writer.commit([{ topic: plan.state, partition, messages }]);
+      this.share = writer.allowance / 2;
+      client.noteBusy();
+    }
   }
 
   private start(stopping: boolean): void {
@@ -100,7 +122,7 @@ export class Committer {
     this.outbox = new Outbox(plan, partition);
     [this.taken, this.takenAt, this.quietSince] = [offset, performance.now(), undefined];
 
-    const messages = table.takeRecords(offset, stopping, this.room);
+    const messages = this.stateRecords(stopping && plan.snapshotInterval > 0);
     messages.push(headRecord(this.head(stopping)));
     const open = plan.incidents && { openIncidents: table.openIncidents };
     const writes = [...outbox.writes(), { topic: plan.state, partition, messages }];
@@ -114,13 +136,26 @@ export class Committer {
     client.report({ type: 'committed', partition, offset, messages: outbox.messages, lag, ...open });
   }
 
+  private stateRecords(all: boolean): Outgoing[] {
+    const { table, journal } = this.learner;
+    return table.takeRecords(all, this.room).concat(journal.takeRecords(table.backlog.from ?? Infinity));
+  }
+
+  /** What a head says of the other records, if the input is done up to `offset`. */
+  private contents(offset: number, journals: boolean): Pick<Head, 'replayFrom' | 'replayRows'> & Partial<Head> {
+    const { table, journal } = this.learner;
+    const { backlog, size: keys, evictions } = table;
+    const replay = { replayFrom: backlog.from ?? offset, replayRows: backlog.rows };
+    return { ...replay, keys, journal: journals ? journal.records : undefined, evictions };
+  }
+
   private head(stopping: boolean): Head {
     const { offset } = this;
-    const { group, input, setup } = this.plan;
+    const { group, input, setup, journals } = this.plan;
     const { table } = this.learner;
     return {
       ...{ group, topic: input.name, topicId: input.id || undefined, partitions: input.partitions },
-      ...{ offset, epoch: this.from.reader.epochBefore(offset), ...table.backlog(offset), keys: table.size },
+      ...{ offset, epoch: this.from.reader.epochBefore(offset), ...this.contents(offset, journals) },
       // A process that leaves no model behind binds nobody to its options, which may have been the mistake.
       ...(stopping && table.size === 0 ? {} : setup),
     };

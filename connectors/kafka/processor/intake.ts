@@ -2,7 +2,7 @@ import { show } from '../../../src/errors.js';
 import { field, type Fields, locate } from '../../../src/feed/rows/fields.js';
 import type { KafkaMessage } from '../client/types.js';
 import { KafkaError } from '../errors.js';
-import { type Decode, keyText, toRow } from '../formats.js';
+import { type Decode, framedKeyOf, keyText, toRow } from '../formats.js';
 import type { Options } from './options.js';
 
 const LONGEST_KEY = 1024;
@@ -45,24 +45,41 @@ export class Intake {
 
   /** A promise only if the decoder gives one: an `await` for every row would cost. */
   read(message: KafkaMessage): Reading | Promise<Reading> {
-    const { key, value } = message;
-    if (this.key === undefined) {
-      if (key === null && this.partitions > 1) return { invalid: KEYLESS };
-      if (key && key.length > LONGEST_KEY) return { invalid: `its key is over ${LONGEST_KEY} bytes long` };
-    }
-    if (value === null) return { ends: this.key === undefined ? keyText(key) : undefined };
+    const { key } = message;
+    if (this.key !== undefined) return this.readValue(message, undefined);
+    if (key === null && this.partitions > 1) return { invalid: KEYLESS };
+    if (key && key.length > LONGEST_KEY) return { invalid: `its key is over ${LONGEST_KEY} bytes long` };
+    const name = key && this.decode.key ? this.decode.key(key, message) : keyText(key);
+    return name instanceof Promise ? name.then((text) => this.readValue(message, text)) : this.readValue(message, name);
+  }
+
+  /** The name of a message's series, if that is known without decoding anything. */
+  plainKey(message: KafkaMessage): string | undefined {
+    return this.key === undefined && !this.decode.key ? keyText(message.key) : undefined;
+  }
+
+  /** The name of a saved model's key, which may have been saved as it came, undecoded. */
+  nameOf(savedAs: string): string | Promise<string> {
+    const key = this.key === undefined ? framedKeyOf(savedAs) : undefined;
+    return key && this.decode.key ? this.decode.key(key) : savedAs;
+  }
+
+  /** `name` is that of the message's key, if that names the series. */
+  private readValue(message: KafkaMessage, name: string | undefined): Reading | Promise<Reading> {
+    const { value } = message;
+    if (value === null) return { ends: name };
+    const keyed = (decoded: unknown): KeyedRow | Invalid =>
+      name === undefined ? this.keyed(toRow(decoded), message) : { key: name, row: toRow(decoded) };
     try {
       const decoded = this.decode(value, message);
-      if (!(decoded instanceof Promise)) return this.keyed(toRow(decoded), message);
-      return decoded.then((value) => this.keyed(toRow(value), message)).catch(invalidOrFatal);
+      return decoded instanceof Promise ? decoded.then(keyed).catch(invalidOrFatal) : keyed(decoded);
     } catch (error) {
       return invalidOrFatal(error);
     }
   }
 
   private keyed(row: object, message: KafkaMessage): KeyedRow | Invalid {
-    const { key } = this;
-    if (key === undefined) return { key: keyText(message.key), row };
+    const key = this.key as NonNullable<Options['key']>;
     const name = typeof key === 'function' ? key(row as never, message) : field(row as Fields, key);
     const refuse = (problem: string): Invalid => ({
       invalid: `${typeof key === 'function' ? 'its key' : `its key field ${show(key)}`} ${problem}`,

@@ -1,173 +1,189 @@
-import type { Outgoing } from '../client/types.js';
+import { type Evictions, KeyLimit, type Place } from '../../../src/key-limit.js';
+import type { KafkaMessage, Outgoing } from '../client/types.js';
+import { Backlog } from './backlog.js';
 import type { KeyPipeline } from './key-pipeline.js';
-import { type KeyRecord, keyRecord, keyRecords, type SavedKey, splitBytes } from './state-format.js';
+import { digest, keyRecord, keyRecords, type SavedKey, splitBytes } from './state-format.js';
 
-/** A small model takes as many bytes as 500 of its records, so saving it this rarely adds a tenth to the writes. */
-const REPLAY_ROWS_A_KEY = 5000;
-const LEAST_REPLAY_ROWS = 10_000;
 const KEY_RECORD_BYTES = 40;
 
 interface Entry {
   pipeline: KeyPipeline;
-  /** The offset after the last message that the pipeline has had. */
-  next: number;
+  /** The key that its records are under: another spelling of its own, until it is next saved. */
+  savedAs: string;
   /** How many chunks, and how many bytes, its last save took. */
   chunks: number;
   bytes: number;
+  sha256?: string;
   openIncidents: number;
 }
 
-/** The rows that a model has learned since it was saved. */
-interface Unsaved {
-  from: number;
-  rows: number;
-  since: number;
+interface TableSettings {
+  chunkBytes: number;
+  snapshotInterval: number;
+  maxKeys: number;
 }
 
-/** The models of one partition, and how far the state topic is behind them. */
+/** The models of one partition, and the records that keep the state topic up to date with them. */
 export class KeyTable {
   openIncidents = 0;
   /** About how many bytes the next commit can't leave out. */
   owedBytes = 0;
-  private readonly entries = new Map<string, Entry>();
-  /** Oldest first. */
-  private readonly unsaved = new Map<string, Unsaved>();
-  /** Models that no longer have the options that they were saved with. They are saved before any new row. */
+  readonly backlog: Backlog;
+  /** A key is seen at the offset after its last message. */
+  private readonly places = new KeyLimit<string, Entry>();
+  /** Models that no longer have the options or the key that they were saved with. They are saved before any new row. */
   private readonly rebuilt = new Set<string>();
   /** What the next commit says of keys that have started, moved or ended. The topic hears of those at once. */
   private changes: Outgoing[] = [];
-  private learned = 0;
-  private earlySaveAt = 1;
   private lastBytes = 0;
 
-  constructor(
-    private readonly chunkBytes: number,
-    private readonly snapshotInterval: number,
-  ) {}
+  constructor(private readonly settings: TableSettings) {
+    this.backlog = new Backlog(settings.snapshotInterval);
+  }
 
   get size(): number {
-    return this.entries.size;
+    return this.places.size;
   }
 
   get hasRebuilt(): boolean {
     return this.rebuilt.size > 0;
   }
 
-  get(key: string): Readonly<Entry> | undefined {
-    return this.entries.get(key);
+  get evictions(): Evictions | undefined {
+    return this.places.history;
   }
 
-  restore(key: string, pipeline: KeyPipeline, { next, chunks, bytes }: SavedKey): void {
+  set evictions(saved: Evictions | undefined) {
+    this.places.history = saved;
+  }
+
+  pipelineOf(key: string): KeyPipeline | undefined {
+    return this.places.get(key)?.value.pipeline;
+  }
+
+  /** The offset after the last message that a key's model has had, if it has a model. */
+  nextOf(key: string): number | undefined {
+    return this.places.get(key)?.seenAt;
+  }
+
+  /** Whether a key with no model may have one, for its message at `offset`. */
+  admits(key: string, offset: number): boolean {
+    return this.places.admits(key, offset + 1, this.settings.maxKeys);
+  }
+
+  /** Of two models that were saved under spellings of one key, the one that was fed last carries on. */
+  restore(key: string, pipeline: KeyPipeline, savedAs: string, saved: SavedKey): void {
+    const { next, absence = 0, chunks, sha256, bytes } = saved;
+    if (next <= (this.nextOf(key) ?? -1)) {
+      pipeline.close();
+      return void this.changes.push(...keyRecords(savedAs, chunks));
+    }
+    this.forget(key);
     this.lastBytes = bytes?.length ?? 0;
-    this.entries.set(key, { pipeline, next, chunks, bytes: this.lastBytes, openIncidents: 0 });
+    const entry = { pipeline, savedAs, chunks, sha256, bytes: this.lastBytes, openIncidents: 0 };
+    this.places.set(key, entry, { seenAt: next, absence });
+    if (savedAs !== key) this.rebuilt.add(key);
   }
 
-  /** The saved model stays as it is, and is to go on from another offset. */
-  noteMoved(key: string, record: KeyRecord): void {
-    this.changes.push(keyRecord(key, record));
+  /** The input now ends at `offset`. The models, which must all be saved, go on from there. */
+  rewind(offset: number): void {
+    this.evictions = undefined;
+    for (const { key, value, seenAt, absence } of this.places.all()) {
+      if (seenAt <= offset) continue;
+      this.places.set(key, value, { seenAt: offset, absence });
+      this.changes.push(keyRecord(key, { ...value, next: offset, absence }));
+    }
   }
 
   noteRebuilt(key: string): void {
     this.rebuilt.add(key);
   }
 
-  /** Notes that `pipeline` has learned the row at `offset`. */
-  noteLearned(key: string, pipeline: KeyPipeline, offset: number): void {
-    let entry = this.entries.get(key);
-    if (!entry) {
-      this.entries.set(key, (entry = { pipeline, next: offset, chunks: 0, bytes: this.lastBytes, openIncidents: 0 }));
-      this.changes.push(keyRecord(key, { next: offset, chunks: 0 }));
+  /** Notes that `pipeline` has learned a message's row. */
+  noteLearned(key: string, pipeline: KeyPipeline, message: KafkaMessage): void {
+    if (!this.places.get(key)) {
+      const entry = { pipeline, savedAs: key, chunks: 0, bytes: this.lastBytes, openIncidents: 0 };
+      this.places.set(key, entry, { seenAt: message.offset, absence: 0 });
+      this.changes.push(keyRecord(key, { next: message.offset, chunks: 0 }));
       this.owedBytes += KEY_RECORD_BYTES + key.length;
     }
-    this.advance(key, entry, offset).rows++;
-    this.learned++;
+    this.advance(key, message, true);
   }
 
   /** A stage before the one that refused the row may remember it, so a replay gives it as often: once. */
-  noteRefused(key: string, offset: number): void {
-    const entry = this.entries.get(key);
-    if (entry) this.advance(key, entry, offset);
+  noteRefused(key: string, message: KafkaMessage): void {
+    this.advance(key, message, false);
   }
 
   noteIncidents(key: string, opened: number): void {
-    (this.entries.get(key) as Entry).openIncidents += opened;
+    (this.places.get(key)?.value as Entry).openIncidents += opened;
     this.openIncidents += opened;
   }
 
   forget(key: string): void {
-    const entry = this.entries.get(key);
-    if (!entry) return;
-    entry.pipeline.close();
-    this.openIncidents -= entry.openIncidents;
-    for (const keys of [this.entries, this.unsaved, this.rebuilt]) keys.delete(key);
-    this.changes.push(...keyRecords(key, entry.chunks));
+    const place = this.places.get(key);
+    if (!place) return;
+    this.places.delete(key);
+    this.drop(key, place.value);
   }
 
-  /** The key that has gone longest without a row. It depends on offsets alone, so a restore doesn't change it. */
-  stalest(): string {
-    let [stalest, least] = ['', Infinity];
-    for (const [key, { next }] of this.entries) {
-      if (next < least || (next === least && key < stalest)) [stalest, least] = [key, next];
-    }
-    return stalest;
+  /** Forgets a model if there are too many, after the message at `offset`, and gives its key. */
+  evict(offset: number): string | undefined {
+    if (this.size <= this.settings.maxKeys) return undefined;
+    const { key, value } = this.places.evict(offset + 1);
+    this.drop(key, value);
+    return key;
   }
 
-  /** What a restore would have to replay, if the input is done up to `offset`. */
-  backlog(offset: number): { replayFrom: number; replayRows: number } {
-    let replayRows = 0;
-    for (const { rows } of this.unsaved.values()) replayRows += rows;
-    return { replayFrom: this.oldestUnsaved()?.[1].from ?? offset, replayRows };
-  }
-
-  /** The key whose save is most overdue, if any is. When `stopping`, every save is. */
-  dueKey(offset: number, stopping: boolean): string | undefined {
+  /** The key whose save is most overdue, if any is. With `all`, every save is. */
+  dueKey(all: boolean): string | undefined {
     for (const key of this.rebuilt) return key;
-    const oldest = this.oldestUnsaved();
-    if (!oldest) return undefined;
-    const [key, { from, since }] = oldest;
-    const longReplay = offset - from > Math.max(LEAST_REPLAY_ROWS, REPLAY_ROWS_A_KEY * this.size);
-    // Only a saved model knows the options of a chain's later stages, so one is saved whenever the rows learned double.
-    const early = this.learned >= this.earlySaveAt;
-    return stopping || early || longReplay || performance.now() - since >= this.snapshotInterval ? key : undefined;
+    return this.backlog.due(all);
   }
 
   /**
    * The records that bring the state topic up to date, with models that are due until `room` bytes are passed.
    * From here on the table takes them to be committed.
    */
-  takeRecords(offset: number, stopping: boolean, room: number): Outgoing[] {
+  takeRecords(all: boolean, room: number): Outgoing[] {
     const records = this.changes;
     [this.changes, this.owedBytes] = [[], 0];
-    if (this.snapshotInterval === 0 && !this.hasRebuilt) room = Infinity;
-    for (let key; room > 0 && (key = this.dueKey(offset, stopping)) !== undefined;) {
-      const entry = this.entries.get(key) as Entry;
-      const bytes = entry.pipeline.state.toBytes();
-      const chunks = splitBytes(bytes, this.chunkBytes);
-      records.push(...keyRecords(key, entry.chunks, { next: entry.next, chunks }));
-      entry.chunks = chunks.length;
-      entry.bytes = this.lastBytes = bytes.length;
-      for (const keys of [this.unsaved, this.rebuilt]) keys.delete(key);
-      this.earlySaveAt = 2 * this.learned;
-      room -= bytes.length;
-    }
+    if (this.settings.snapshotInterval === 0 && !this.hasRebuilt && !all) room = Infinity;
+    for (let key; room > 0 && (key = this.dueKey(all)) !== undefined;) room -= this.save(key, records);
     return records;
   }
 
   close(): void {
-    for (const { pipeline } of this.entries.values()) pipeline.close();
+    for (const { value } of this.places.all()) value.pipeline.close();
   }
 
-  private advance(key: string, entry: Entry, offset: number): Unsaved {
-    entry.next = offset + 1;
-    let unsaved = this.unsaved.get(key);
-    if (unsaved) return unsaved;
-    this.unsaved.set(key, (unsaved = { from: offset, rows: 0, since: performance.now() }));
+  /** Adds a model's records, and gives its size. */
+  private save(key: string, records: Outgoing[]): number {
+    const { value: entry, seenAt: next, absence } = this.places.get(key) as Place<string, Entry>;
+    const bytes = entry.pipeline.state.toBytes();
+    const [chunks, sha256] = [splitBytes(bytes, this.settings.chunkBytes), digest(bytes)];
+    const renamed = entry.savedAs !== key;
+    if (renamed) records.push(...keyRecords(entry.savedAs, entry.chunks));
+    records.push(...keyRecords(key, renamed ? 0 : entry.chunks, { next, absence, sha256, chunks }));
+    Object.assign(entry, { savedAs: key, chunks: chunks.length, sha256, bytes: bytes.length });
+    this.rebuilt.delete(key);
+    this.backlog.noteSaved(key, bytes.length);
+    return (this.lastBytes = bytes.length);
+  }
+
+  private advance(key: string, message: KafkaMessage, learned: boolean): void {
+    const entry = this.places.see(key, message.offset + 1);
+    if (!entry) return;
     // With no interval every changed model is saved, so it is the rows that have to wait for room.
-    if (this.snapshotInterval === 0) this.owedBytes += entry.bytes || Infinity;
-    return unsaved;
+    if (this.settings.snapshotInterval === 0 && !this.backlog.has(key)) this.owedBytes += entry.bytes || Infinity;
+    this.backlog.add(key, message.offset, (message.key?.length ?? 0) + (message.value?.length ?? 0), learned);
   }
 
-  private oldestUnsaved(): [string, Unsaved] | undefined {
-    return this.unsaved.entries().next().value;
+  private drop(key: string, entry: Entry): void {
+    entry.pipeline.close();
+    this.openIncidents -= entry.openIncidents;
+    this.backlog.delete(key);
+    this.rebuilt.delete(key);
+    this.changes.push(...keyRecords(entry.savedAs, entry.chunks));
   }
 }

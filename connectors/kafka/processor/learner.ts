@@ -1,8 +1,11 @@
 import { openIncidents } from '../../../operators/incidents.js';
 import { type ModelState, modelState } from '../../../operators/index.js';
+import { withFate } from '../../../src/key-fate.js';
 import type { KafkaMessage } from '../client/types.js';
 import type { KafkaError } from '../errors.js';
+import { isForecast } from '../formats.js';
 import type { KeyedRow } from './intake.js';
+import { Journal } from './journal.js';
 import type { KeyPipeline } from './key-pipeline.js';
 import { KeyTable } from './key-table.js';
 import { IncidentRecord, openPipeline, type Outcome, pipelineFailure, pushRow } from './pipelines.js';
@@ -10,45 +13,62 @@ import type { Plan } from './plan.js';
 import { hasOtherOptions, optionsOf } from './setup.js';
 import type { SavedKey } from './state-format.js';
 
+/** What one row made of a pipeline that ends with it. An incident would never close. */
+function withoutForecasts(pipeline: KeyPipeline, outcome: Outcome): Outcome {
+  pipeline.close();
+  if (!Array.isArray(outcome)) return outcome;
+  for (const record of outcome) if (isForecast(record)) record.next = [];
+  return outcome.filter((record) => !(record instanceof IncidentRecord));
+}
+
 /** Takes rows through their keys' pipelines, the same way live and in a replay. */
 export class Learner {
   readonly table: KeyTable;
+  readonly journal: Journal;
   /** Set when a pipeline fails between rows. Nothing may be committed after that. */
   failure?: KafkaError;
   /** Whether a restored model had other options, and was rebuilt for the present ones. */
   relearned = false;
 
   constructor(private readonly plan: Plan) {
-    this.table = new KeyTable(Math.floor(plan.state.batchBytes / 2), plan.snapshotInterval);
+    this.table = new KeyTable(plan);
+    this.journal = new Journal(plan.chunkBytes);
   }
 
-  restore(key: string, saved: SavedKey): void {
+  /** `savedAs` is how the state topic spells the key. */
+  restore(key: string, savedAs: string, saved: SavedKey): void {
     const { table } = this;
     const state = this.guarded(key, () => modelState(saved.bytes));
     const before = optionsOf(state);
-    table.restore(key, this.open(key, state), saved);
+    const pipeline = this.open(key, state);
+    table.restore(key, pipeline, savedAs, saved);
+    if (table.pipelineOf(key) !== pipeline) return;
     if (this.plan.incidents) table.noteIncidents(key, openIncidents(state));
     if (!hasOtherOptions(before, optionsOf(state))) return;
     this.relearned = true;
     table.noteRebuilt(key);
   }
 
-  /** A promise only if the pipeline is asynchronous. */
+  /** A promise only if the pipeline is asynchronous. A key that is turned away has a new pipeline for each row. */
   learn(keyed: KeyedRow, message: KafkaMessage): Outcome | Promise<Outcome> {
-    const known = this.table.get(keyed.key)?.pipeline;
-    const pipeline = known ?? this.open(keyed.key, modelState());
+    const { key } = keyed;
+    const known = this.table.pipelineOf(key);
+    const kept = known !== undefined || this.table.admits(key, message.offset);
+    if (!kept) withFate(keyed.row, 'turned-away');
+    const pipeline = known ?? this.open(key, modelState());
+    const finish = (made: Outcome): Outcome =>
+      kept ? this.note(key, pipeline, made, message) : withoutForecasts(pipeline, made);
     const outcome = pushRow(pipeline, keyed, message);
-    if (outcome instanceof Promise) return outcome.then((made) => this.note(keyed.key, pipeline, made, message));
-    return this.note(keyed.key, pipeline, outcome, message);
+    return outcome instanceof Promise ? outcome.then(finish) : finish(outcome);
   }
 
-  private note(key: string, pipeline: KeyPipeline, outcome: Outcome, { offset }: KafkaMessage): Outcome {
+  private note(key: string, pipeline: KeyPipeline, outcome: Outcome, message: KafkaMessage): Outcome {
     const { table } = this;
     if (!Array.isArray(outcome)) {
-      if (!table.get(key)) pipeline.close();
+      if (!table.pipelineOf(key)) pipeline.close();
       return outcome;
     }
-    table.noteLearned(key, pipeline, offset);
+    table.noteLearned(key, pipeline, message);
     if (!this.plan.incidents) return outcome;
     for (const record of outcome)
       if (record instanceof IncidentRecord) table.noteIncidents(key, record.incident.status === 'open' ? 1 : -1);

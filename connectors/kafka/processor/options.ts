@@ -30,11 +30,14 @@ export interface KafkaProcessorOptions<T, R> extends ConsumerOptions<T> {
   asynchronous?: boolean;
   /** The compacted topic for the models. It is created if need be. Default `<group>-<from>-state`. */
   stateTopic?: string;
-  /** The most models in one partition. Past it, the one longest without a message is forgotten. Default 10,000. */
+  /** The most models in one partition. Past it, a new key has no forecasts until another goes quiet. Default 10,000. */
   maxKeys?: number;
   /** The least time between a partition's transactions, in milliseconds. Default 100. */
   commitInterval?: number;
-  /** How long a changed model may go unsaved, in milliseconds. Default 60,000. With 0, nothing is ever replayed. */
+  /**
+   * How long a changed model may go unsaved, in milliseconds. With 0, nothing is ever replayed. By default the state
+   * topic keeps the rows, and a model is saved when that is cheaper than replaying them.
+   */
   snapshotInterval?: number;
 }
 

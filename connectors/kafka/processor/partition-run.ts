@@ -4,7 +4,6 @@ import { type Batch, Reader } from '../client/reader.js';
 import { TransactionLost } from '../client/transactions.js';
 import type { KafkaMessage } from '../client/types.js';
 import { KafkaError } from '../errors.js';
-import { keyText } from '../formats.js';
 import { Bell, Slice } from '../pacing.js';
 import type { Agreement } from './agreement.js';
 import { Committer } from './committer.js';
@@ -65,10 +64,14 @@ export class PartitionRun {
   async run(): Promise<void> {
     const { committer, shared } = this;
     try {
-      const { offset, writtenUntil, relearned } = await this.restore.run(committer.writer);
+      const { offset, writtenUntil, relearned, obsolete } = await this.restore.run(committer.writer);
       if (this.learner.table.size === 0) await shared.agreement.awaitOlderModels();
       // Rebuilt models replace the old ones for good.
       if (relearned && !this.stopping) await this.findFit(offset, false);
+      if (obsolete && !this.stopping) {
+        await committer.settle(obsolete);
+        if (offset < obsolete.offset) this.learner.table.rewind(offset);
+      }
       if (this.stopping) return;
       this.restored = true;
       committer.startAt(offset, writtenUntil, await this.reader.end());
@@ -146,26 +149,25 @@ export class PartitionRun {
   }
 
   private file(reading: Reading, outcome: Outcome, message: KafkaMessage): void {
-    const [{ outbox, writtenUntil }, { table }] = [this.committer, this.learner];
+    const [{ outbox, writtenUntil }, { table, journal }] = [this.committer, this.learner];
     const { partition, offset } = message;
     const written = offset < writtenUntil;
     if ('ends' in reading) {
       if (reading.ends === undefined) return;
       table.forget(reading.ends);
-      return outbox.addEvent({ type: 'tombstone', partition, offset, key: keyText(message.key) });
+      return outbox.addEvent({ type: 'tombstone', partition, offset, key: reading.ends });
     }
     if (!Array.isArray(outcome)) {
       if (!written) this.refusal = outbox.addInvalid(message, outcome.invalid);
-      if ('key' in reading && !this.refusal) table.noteRefused(reading.key, offset);
+      if ('key' in reading && !this.refusal) table.noteRefused(reading.key, message);
     } else if ('key' in reading) {
       const key = this.plan.options.key === undefined ? message.key : reading.key;
       for (const record of outcome) outbox.addRecord(record, key, message, written);
+      if (!table.pipelineOf(reading.key)) outbox.addEvent({ type: 'turned-away', partition, key: reading.key });
     }
-    while (table.size > this.plan.maxKeys) {
-      const key = table.stalest();
-      table.forget(key);
-      outbox.addEvent({ type: 'evicted', partition, key });
-    }
+    if (this.refusal) return;
+    if (this.plan.journals && 'key' in reading && table.pipelineOf(reading.key)) journal.add(message);
+    for (let key; (key = table.evict(offset)) !== undefined;) outbox.addEvent({ type: 'evicted', partition, key });
   }
 
   private async findFit(offset: number, straysPass: boolean): Promise<void> {

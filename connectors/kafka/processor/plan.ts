@@ -1,3 +1,4 @@
+import { DEFAULT_MAX_KEYS } from '../../../src/limits.js';
 import type { Client, Link } from '../client/client.js';
 import type { PartitionClient } from '../client/partition-client.js';
 import type { Reader } from '../client/reader.js';
@@ -28,6 +29,10 @@ export interface Plan {
   maxKeys: number;
   commitInterval: number;
   snapshotInterval: number;
+  /** Whether the rows that the saved models lack are copied to the state topic, or left to the input to keep. */
+  journals: boolean;
+  /** The most bytes in one record of the state topic. */
+  chunkBytes: number;
   onStored(stored: Stored<unknown>): void;
 }
 
@@ -38,7 +43,8 @@ export interface InputPartition {
   reader: Reader;
 }
 
-const DEFAULTS = { maxKeys: 10_000, commitInterval: 100, snapshotInterval: 60_000 };
+/** However few its rows, a model is saved daily, so that the journal keeps no message for long. */
+const DEFAULTS = { maxKeys: DEFAULT_MAX_KEYS, commitInterval: 100, snapshotInterval: 86_400_000 };
 
 const STATE_SETTINGS = {
   'cleanup.policy': 'compact',
@@ -73,6 +79,8 @@ export async function makePlan(
       'may see aborted records. Give it as many, or read it with kafkaSource or another client.';
     client.report({ type: 'notice', message });
   }
+  const { snapshotInterval } = options;
+  const compacted = input.cleanup?.includes('compact') ?? false;
   return {
     ...{ options, group: options.group, client, input, output, state, deadLetters, incidents, onStored },
     setup: setupOf(options),
@@ -80,7 +88,8 @@ export async function makePlan(
     encode: options.encode ?? encodeJson,
     maxKeys: options.maxKeys ?? DEFAULTS.maxKeys,
     commitInterval: options.commitInterval ?? DEFAULTS.commitInterval,
-    // Compacted input can't be replayed, so its models are saved with every commit.
-    snapshotInterval: input.cleanup?.includes('compact') ? 0 : (options.snapshotInterval ?? DEFAULTS.snapshotInterval),
+    snapshotInterval: snapshotInterval ?? DEFAULTS.snapshotInterval,
+    journals: snapshotInterval === undefined || (snapshotInterval > 0 && compacted),
+    chunkBytes: Math.floor(state.batchBytes / 2),
   };
 }

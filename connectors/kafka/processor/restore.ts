@@ -1,11 +1,12 @@
-// Rebuilds a partition's models: fence, read the state topic up to a barrier of our own, then replay the input.
+// Rebuilds a partition's models: fence, read the state topic up to a barrier of our own, then replay the rows
+// that the saved models lack, from the journal or from the input.
 import { Reader } from '../client/reader.js';
 import type { TransactionalWriter } from '../client/transactions.js';
 import type { KafkaMessage } from '../client/types.js';
 import { KafkaError, place, reasonOf } from '../errors.js';
-import { keyText } from '../formats.js';
 import { Slice } from '../pacing.js';
 import type { Agreement } from './agreement.js';
+import { readMessages } from './journal-format.js';
 import type { Learner } from './learner.js';
 import type { InputPartition, Plan } from './plan.js';
 import { Position } from './position.js';
@@ -21,6 +22,8 @@ interface Restored {
   writtenUntil: number;
   /** Whether the state was saved with another setup. */
   relearned: boolean;
+  /** The saved head, if no later one could say where its rows are: the input was cut, or the journal starts or ends. */
+  obsolete?: Head;
 }
 
 export class Restore {
@@ -55,7 +58,7 @@ export class Restore {
       const restored = head
         ? await this.resume(head, saved)
         : { offset: await this.position.first(), writtenUntil: 0, relearned: false };
-      const [keys, replayed] = [table.size, table.backlog(restored.offset).replayRows];
+      const [keys, replayed] = [table.size, table.backlog.rows];
       const open = plan.incidents && { openIncidents: table.openIncidents };
       const milliseconds = performance.now() - startedAt;
       plan.client.report({ type: 'restored', partition, keys, replayed, milliseconds, ...open });
@@ -99,43 +102,65 @@ export class Restore {
     const changed = this.agreement.check(head, saved.keyCount, this.from.partition);
     const cut = await position.cutOf(head);
     const to = cut ?? head.offset;
-    for (const keys = saved.takeKeys(); ;) {
-      const { done, value } = this.usable(() => keys.next());
-      if (done) break;
-      const [key, { bytes, ...record }] = value;
-      if (this.slice.spent) await this.pause();
-      if (record.next > to) learner.table.noteMoved(key, Object.assign(record, { next: to }));
-      learner.restore(key, { bytes, ...record });
-    }
+    const renamed = await this.openModels(saved);
+    learner.table.evictions = head.evictions;
     const relearned = changed || learner.relearned;
     this.agreement.noteOpened(this.from.partition, learner.table.size, relearned);
 
-    const from = await position.firstKept(Math.min(head.replayFrom, to));
-    await this.replay(from, to);
-    const found = learner.table.backlog(to).replayRows;
+    const journaled = head.journal !== undefined;
+    const from = await position.firstKept(journaled ? to : Math.min(head.replayFrom, to));
+    await this.replay(journaled ? this.journalOf(saved) : this.from.reader.between(from, to));
+    const found = learner.table.backlog.rows;
+    const whole = journaled || (from === head.replayFrom && cut === undefined);
     // Other options take other rows for valid, and so does a release that reads more than that of format 1 did.
-    const explained = relearned || cut !== undefined || (head.keys === undefined && found > head.replayRows);
-    if (found !== head.replayRows && from === head.replayFrom && !explained) position.noteOtherRows(head, found);
+    const explained = relearned || renamed || (head.keys === undefined && found > head.replayRows);
+    if (found !== head.replayRows && whole && !explained) position.noteOtherRows(head, found);
     const offset = Math.max(from, to);
-    return { offset, writtenUntil: cut === undefined ? await position.writtenByOthers(head, offset) : 0, relearned };
+    const writtenUntil = cut === undefined ? await position.writtenByOthers(head, offset) : 0;
+    const isObsolete = cut !== undefined || journaled !== this.plan.journals;
+    return { offset, writtenUntil, relearned, obsolete: isObsolete ? head : undefined };
+  }
+
+  /** Says whether any was saved under another spelling of its key. */
+  private async openModels(saved: SavedState): Promise<boolean> {
+    let renamed = false;
+    for (const keys = saved.takeKeys(); ;) {
+      const { done, value } = this.usable(() => keys.next());
+      if (done) return renamed;
+      const [savedAs, record] = value;
+      if (this.slice.spent) await this.pause();
+      let key = this.plan.intake.nameOf(savedAs);
+      if (key instanceof Promise) key = await this.unlessStopped(key);
+      renamed ||= key !== savedAs;
+      this.learner.restore(key, savedAs, record);
+    }
+  }
+
+  private *journalOf(saved: SavedState): Generator<KafkaMessage[]> {
+    const from = { topic: this.plan.input.name, partition: this.from.partition };
+    for (const { until, chunks } of saved.takeJournal()) {
+      this.learner.journal.keep({ until, chunks: chunks.length });
+      yield this.usable(() => readMessages(Buffer.concat(chunks), from));
+    }
   }
 
   /** Teaches each model the rows that it had learned since it was saved. Their output is committed already. */
-  private async replay(from: number, to: number): Promise<void> {
+  private async replay(batches: Iterable<KafkaMessage[]> | AsyncIterable<KafkaMessage[]>): Promise<void> {
     const { learner } = this;
-    const { intake, options } = this.plan;
+    const { intake } = this.plan;
     const isOwed = (key: string, { offset }: KafkaMessage): boolean =>
-      offset >= (learner.table.get(key)?.next ?? Infinity);
-    for await (const messages of this.from.reader.between(from, to)) {
+      offset >= (learner.table.nextOf(key) ?? Infinity);
+    for await (const messages of batches) {
       for (const message of messages) {
-        if (options.key === undefined && !isOwed(keyText(message.key), message)) continue;
+        const key = intake.plainKey(message);
+        if (key !== undefined && !isOwed(key, message)) continue;
         if (this.slice.spent) await this.pause();
         let reading = intake.read(message);
         if (reading instanceof Promise) reading = await this.unlessStopped(reading);
         if (!('key' in reading) || !isOwed(reading.key, message)) continue;
         let outcome = learner.learn(reading, message);
         if (outcome instanceof Promise) outcome = await outcome;
-        if (!Array.isArray(outcome)) learner.table.noteRefused(reading.key, message.offset);
+        if (!Array.isArray(outcome)) learner.table.noteRefused(reading.key, message);
       }
     }
   }
@@ -152,6 +177,7 @@ export class Restore {
   }
 
   private pause(): Promise<void> {
+    this.from.client.noteBusy();
     return this.unlessStopped(this.slice.renew());
   }
 

@@ -1,10 +1,11 @@
 // The records of the state topic. docs/kafka.md describes them; what is written here must stay readable for ever.
 import { createHash } from 'node:crypto';
+import type { Evictions } from '../../../src/key-limit.js';
 import { FORMAT_VERSION, migrateHead } from '../../../src/state/migrations.js';
 import type { Settings, StoredPart } from '../../../src/state/part.js';
 import type { KafkaMessage, Outgoing } from '../client/types.js';
 
-const [HEAD, KEY, CHUNK] = ['head', 'key/', 'chunk/'];
+const [HEAD, KEY, CHUNK, JOURNAL] = ['head', 'key/', 'chunk/', 'journal/'];
 
 export const BARRIER: Outgoing = { key: 'barrier', value: '' };
 
@@ -39,6 +40,9 @@ export interface Head extends Setup {
   replayRows: number;
   /** How many keys have a record. Unknown in a head from format 1. */
   keys?: number;
+  /** How many records the journal has, if those rows are in it. Otherwise they are only in the input. */
+  journal?: number;
+  evictions?: Evictions;
 }
 
 /** A model that has learned its key's rows before offset `next`. With no chunks, a fresh one that starts there. */
@@ -47,13 +51,21 @@ export interface KeyRecord {
   /** How many records its bytes take. */
   chunks: number;
   sha256?: string;
+  /** The most offsets that have come between two of its messages, if any have. */
+  absence?: number;
 }
 
 export interface SavedKey extends KeyRecord {
   bytes?: Buffer;
 }
 
-const digest = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex');
+/** One transaction's messages in the journal. `until` is the offset after the last. */
+export interface SavedSegment {
+  until: number;
+  chunks: Buffer[];
+}
+
+export const digest = (bytes: Uint8Array): string => createHash('sha256').update(bytes).digest('hex');
 const chunkName = (key: string, index: number): string => `${CHUNK}${index}/${key}`;
 
 export function headRecord(head: Head): Outgoing {
@@ -66,18 +78,26 @@ export function splitBytes(bytes: Uint8Array, chunkBytes: number): Buffer[] {
   return Array.from({ length: count }, (_, i) => whole.subarray(i * chunkBytes, (i + 1) * chunkBytes));
 }
 
-export function keyRecord(key: string, { next, chunks, sha256 }: KeyRecord): Outgoing {
-  return { key: KEY + key, value: JSON.stringify({ next, chunks, sha256 }) };
+export function keyRecord(key: string, { next, chunks, sha256, absence }: KeyRecord): Outgoing {
+  return { key: KEY + key, value: JSON.stringify({ next, chunks, sha256, absence: absence || undefined }) };
 }
 
 /** The records that replace a key's `oldChunks` chunks by `saved`, or that delete the key. */
-export function keyRecords(key: string, oldChunks: number, saved?: { next: number; chunks: Buffer[] }): Outgoing[] {
+export function keyRecords(
+  key: string,
+  oldChunks: number,
+  saved?: Omit<KeyRecord, 'chunks'> & { chunks: Buffer[] },
+): Outgoing[] {
   const chunks = saved?.chunks ?? [];
   const length = Math.max(chunks.length, oldChunks);
   const records = Array.from({ length }, (_, i) => ({ key: chunkName(key, i), value: chunks[i] ?? null }));
   if (!saved) return [...records, { key: KEY + key, value: null }];
-  const sha256 = chunks.length > 0 ? digest(Buffer.concat(chunks)) : undefined;
-  return [...records, keyRecord(key, { next: saved.next, chunks: chunks.length, sha256 })];
+  return [...records, keyRecord(key, { ...saved, chunks: chunks.length })];
+}
+
+/** The records of a journal's segment, or with nulls those that delete it. */
+export function journalRecords(until: number, chunks: (Buffer | null)[]): Outgoing[] {
+  return chunks.map((value, i) => ({ key: `${JOURNAL}${i}/${until}`, value }));
 }
 
 const damaged = (name: string): Error => new Error(`its record "${name}" is damaged`);
@@ -106,8 +126,9 @@ export function parseHead(value: Buffer): Head {
   if (version > FORMAT_VERSION)
     throw new Error(`it is in format ${version}, and this version of rx-slants reads format ${FORMAT_VERSION}`);
   const head = migrateHead(version, fields) as unknown as Head;
-  const { partitions, offset, epoch = 0, replayFrom, replayRows, keys = 0, options } = head;
-  checkCounts(HEAD, partitions, offset, epoch, replayFrom, replayRows, keys);
+  const { partitions, offset, epoch = 0, replayFrom, replayRows, keys = 0, journal = 0, options, evictions } = head;
+  checkCounts(HEAD, partitions, offset, epoch, replayFrom, replayRows, keys, journal);
+  if (evictions && !Array.isArray(evictions.sample)) throw damaged(HEAD);
   if (options && !(Array.isArray(options.parts) && options.parts.every(isPart))) throw damaged(HEAD);
   return head;
 }
@@ -123,7 +144,7 @@ export class SavedState {
   }
 
   get keyCount(): number {
-    return [...this.records.keys()].filter((name) => name.startsWith(KEY)).length;
+    return this.namesUnder(KEY).length;
   }
 
   /** None, if no processor has got as far as a commit. */
@@ -139,6 +160,8 @@ export class SavedState {
       throw new Error(
         `its head counts ${head.keys} keys, but ${keyCount} are there: it was made anew, or has lost records`,
       );
+    const [counted, found] = [head.journal ?? 0, this.namesUnder(JOURNAL).length];
+    if (counted !== found) throw new Error(`its head counts ${counted} journal records, but ${found} are there`);
     return head;
   }
 
@@ -147,8 +170,8 @@ export class SavedState {
     for (const [name, value] of this.records) {
       if (!name.startsWith(KEY)) continue;
       const key = name.slice(KEY.length);
-      const { next, chunks, sha256 } = parse<KeyRecord>(name, value);
-      checkCounts(name, next, chunks);
+      const { next, chunks, sha256, absence } = parse<KeyRecord>(name, value);
+      checkCounts(name, next, chunks, absence ?? 0);
       const parts: Buffer[] = [];
       for (let i = 0; i < chunks; i++) {
         const part = this.records.get(chunkName(key, i));
@@ -158,7 +181,25 @@ export class SavedState {
       }
       const bytes = chunks > 0 ? Buffer.concat(parts) : undefined;
       if (bytes && digest(bytes) !== sha256) throw new Error(`the model of key "${key}" fails its checksum`);
-      yield [key, { next, chunks, sha256, bytes }];
+      yield [key, { next, chunks, sha256, absence, bytes }];
     }
+  }
+
+  /** Hands over the journal, oldest first, letting go of it. */
+  *takeJournal(): Generator<SavedSegment> {
+    const first = `${JOURNAL}0/`;
+    const ends = this.namesUnder(first).map((name) => Number(name.slice(first.length)));
+    for (const until of ends.sort((a, b) => a - b)) {
+      const chunks: Buffer[] = [];
+      for (let name, chunk; (chunk = this.records.get((name = `${JOURNAL}${chunks.length}/${until}`)));) {
+        chunks.push(chunk);
+        this.records.delete(name);
+      }
+      yield { until, chunks };
+    }
+  }
+
+  private namesUnder(prefix: string): string[] {
+    return [...this.records.keys()].filter((name) => name.startsWith(prefix));
   }
 }

@@ -138,24 +138,17 @@ withBroker('kafkaProcessor', () => {
     expect(saves.length).toBeLessThan(10);
   });
 
-  it('forgets a model at a tombstone, and the stalest past maxKeys, the same way across crashes', async () => {
+  it('forgets a model at a tombstone, and a quiet one past maxKeys, the same way across crashes', async () => {
     const names = await broker.topics();
     // A capital is a tombstone.
-    for (const keys of ['abab', 'cbAcB', 'bcda', 'cdb']) {
+    for (const keys of ['abab', 'cbAcB', 'bcda', 'bcdacd', 'cd'.repeat(15) + 'bb']) {
       const message = (key) => (key < 'a' ? { key: key.toLowerCase(), value: null } : json(key, { x2: 1 }));
       await broker.send(names.from, [...keys].map(message));
       await crashAtEnd(names, { maxKeys: 3 });
     }
     const records = (await broker.read(names.to)).map(({ key, value }) => key + JSON.parse(value).index);
-    expect(records.join(' ')).toBe('a0 b0 a1 b1 c0 b2 c1 b0 c2 d0 a0 c3 d1 b0');
-  });
-
-  it('saves with every commit when its input is compacted', async () => {
-    const names = await broker.topics(1, { 'cleanup.policy': 'compact' });
-    await broker.send(names.from, series(5).next(50));
-    await crashAtEnd(names);
-    const run = start(names);
-    expect(await run.until(() => run.events('restored')[0])).toMatchObject({ keys: 5, replayed: 0 });
+    expect(records.slice(0, 17).join(' ')).toBe('a0 b0 a1 b1 c0 b2 c1 b0 c2 d0 a0 b0 c3 d1 a1 c4 d2');
+    expect(records.slice(-2)).toEqual(['b0', 'b1']);
   });
 
   it('is exact when the answers to commits are lost', async () => {
@@ -326,7 +319,7 @@ withBroker('kafkaProcessor', () => {
     it('input that expired before it was replayed, unless told to skip it', async () => {
       const [names, rows] = [await broker.topics(), series(5)];
       await broker.send(names.from, rows.next(100));
-      await crashAtEnd(names);
+      await crashAtEnd(names, { snapshotInterval: 60_000 });
       await broker.expire(names.from, 90);
       await expectRefusal(start(names), 'lost-input', /has expired.*starts at offset 90/);
       await broker.send(names.from, rows.next(10));

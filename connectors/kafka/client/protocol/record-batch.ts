@@ -84,9 +84,15 @@ function readHeaders(records: WireReader): MessageHeaders {
   if (count === 0) return {};
   if (count < 0 || count > records.left) throw new Damaged(`a message claims ${count} headers`);
   if (count > MAX_HEADERS) throw new Oversized(`has a message with more than the limit of ${MAX_HEADERS} headers`);
+  if (count === 0) return {};
+  return groupHeaders(count, () => [records.take(records.varint()).toString(), records.nullable(records.varint())]);
+}
+
+/** Takes `count` names and values from `next`. The values of a name that repeats become a list. */
+export function groupHeaders(count: number, next: () => [string, Buffer | null]): MessageHeaders {
   const headers = new Map<string, MessageHeaders[string]>();
   for (let i = 0; i < count; i++) {
-    const [name, value] = [records.take(records.varint()).toString(), records.nullable(records.varint())];
+    const [name, value] = next();
     const earlier = headers.get(name);
     if (Array.isArray(earlier)) earlier.push(value);
     else headers.set(name, earlier === undefined ? value : [earlier, value]);

@@ -22,7 +22,7 @@ withBroker('kafkaProcessor', () => {
     it('refuses it by name, though it is longer, and with skipLostInput reads all of it', async () => {
       const [names, rows] = [await broker.topics(), series(2)];
       await broker.send(names.from, rows.next(100));
-      await start(names).finish();
+      await crashAtEnd(names);
       await remake(names.from);
       await broker.send(names.from, rows.next(150));
       await expectRefusal(start(names), 'lost-input', `"${names.from}" was deleted and made anew`);
@@ -87,7 +87,7 @@ withBroker('kafkaProcessor', () => {
       await start(names).finish();
       const heads = (await broker.read(stateOf(names))).filter(({ key }) => key === 'head');
       const older = heads.map(({ partition, value }) => {
-        const { topicId, epoch, keys, options, ...rest } = JSON.parse(value);
+        const { topicId, epoch, keys, options, journal, ...rest } = JSON.parse(value);
         return { ...json('head', { ...rest, version: 1 }), partition };
       });
       await broker.send(stateOf(names), older);
@@ -98,7 +98,7 @@ withBroker('kafkaProcessor', () => {
       const upgraded = (await broker.read(stateOf(names))).findLast(
         ({ key, partition }) => key === 'head' && partition === 0,
       );
-      expect(JSON.parse(upgraded.value)).toMatchObject({ version: 2, keys: 40, topicId: expect.any(String) });
+      expect(JSON.parse(upgraded.value)).toMatchObject({ version: 3, keys: 40, topicId: expect.any(String) });
     });
 
     it('is refused beside a running process, before either has a model', async () => {
