@@ -1,16 +1,18 @@
-// `npm run bench:kafka`, on a broker of its own or on KAFKA_BROKERS. `-- --smoke` only shows that it runs.
+// `npm run bench:kafka`, on a broker of its own or on KAFKA_BROKERS. `-- --smoke` only shows that it runs, and
+// `-- --fleet` runs the fleet alone.
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { Kafka, logLevel } from 'kafkajs';
 import { startCluster } from '../../scripts/kafka/broker.js';
 import { idleShare, latencies, stopAndRestore } from './costs.js';
+import { fleetCosts } from './fleet.js';
 import { bareCopy, exactlyOnce, inMemory } from './throughput.js';
 import { messages, newJob } from './workload.js';
 
-const { smoke } = parseArgs({ options: { smoke: { type: 'boolean' } } }).values;
+const { smoke, fleet } = parseArgs({ options: { smoke: { type: 'boolean' }, fleet: { type: 'boolean' } } }).values;
 const size = smoke
-  ? { rows: 2000, rounds: 1, latencyRows: 300, restoreKeys: 10, idleMs: 1000 }
-  : { rows: 200_000, rounds: 3, latencyRows: 20_000, restoreKeys: 1000, idleMs: 20_000 };
+  ? { rows: 2000, rounds: 1, latencyRows: 300, restoreKeys: 10, idleMs: 1000, hosts: 10, scrapes: 20 }
+  : { rows: 200_000, rounds: 3, latencyRows: 20_000, restoreKeys: 1000, idleMs: 20_000, hosts: 5000, scrapes: 200 };
 const [PARTITIONS, KEYS, PACE, ROWS_A_KEY, IDLE_PARTITIONS] = [4, 20, 1000, 200, 32];
 
 const whole = (value: number): string => Math.round(value).toLocaleString('en-US');
@@ -32,6 +34,22 @@ console.log(
 );
 console.log(`slants() with 8 lags on experiment 1: ${whole(size.rows)} rows, ${KEYS} keys, ${PARTITIONS} partitions.`);
 console.log(`Rates are the median of ${size.rounds}.\n\n| Measure | Result |\n| --- | --- |`);
+
+async function printFleet(): Promise<void> {
+  const { memory, stop, restore, replayed } = await fleetCosts(kafka, brokers, { partitions: PARTITIONS, ...size });
+  print(
+    `${whole(size.hosts)} hosts of ten CPU fields, ${size.scrapes} rows each`,
+    `${whole(memory / 1e6)} MB resident`,
+  );
+  print('Their clean stop', `${whole(stop)} ms`);
+  print('Their restore, from the start of the process', `${whole(restore)} ms, with ${whole(replayed)} rows replayed`);
+}
+
+if (fleet) {
+  await printFleet();
+  await stop();
+  process.exit(0);
+}
 
 // First, while the heap is small and there is nothing to collect.
 const idle = await idleShare(await newJob(kafka, IDLE_PARTITIONS), size.idleMs);
@@ -61,4 +79,5 @@ const saved = await stopAndRestore(await newJob(kafka, PARTITIONS, many), many.l
 print(`A clean stop with ${whole(size.restoreKeys)} keys`, `${whole(saved.stop)} ms`);
 print(`Restoring ${whole(size.restoreKeys)} keys`, `${whole(saved.restore)} ms`);
 print(`Idle CPU with ${IDLE_PARTITIONS} partitions`, `${(100 * idle).toFixed(1)}% of a core`);
+await printFleet();
 await stop();

@@ -13,7 +13,7 @@ Run more processes with the same --group to share the partitions. SIGTERM or Ctr
 commits, saves the models and exits with 0.
 
 Secrets are never flags. They come from files, or from the environment:
-  KAFKA_SASL_PASSWORD        the SASL password
+  KAFKA_SASL_PASSWORD        the SASL password, or an OAuth client's secret
   KAFKA_TLS_KEY_PASSPHRASE   the passphrase of --tls-key
   SCHEMA_REGISTRY_USERNAME and SCHEMA_REGISTRY_PASSWORD, or SCHEMA_REGISTRY_TOKEN
 
@@ -30,6 +30,12 @@ function addresses(text: string): string[] {
   const valid = (address: string): boolean => Number(/^[\w.-]+:(\d+)$/.exec(address)?.[1]) <= 65535;
   if (!list.every(valid)) throw new InvalidArgumentError('It must be host:port, or several with commas between them.');
   return list;
+}
+
+function extensions(text: string): Record<string, string> {
+  const pairs = names(text).map((pair) => /^([A-Za-z]+)=(.+)$/.exec(pair)?.slice(1) ?? []);
+  if (pairs.some(({ length }) => length === 0)) throw new InvalidArgumentError('It must be like a=1,b=2.');
+  return Object.fromEntries(pairs);
 }
 
 const port = numberWhere('a port from 0 to 65535', (value) => Number.isInteger(value) && value >= 0 && value <= 65535);
@@ -61,7 +67,7 @@ export function kafkaCommand(): Command {
     .optionsGroup('Messages:')
     .option('--key <field>', "the field that names the series (default: the message's key)")
     .addOption(new Option('--message-time', "take the message's timestamp as the row's time").conflicts('time'))
-    .option('--schema-registry <url>', "read Avro, JSON Schema or Protobuf in Confluent's framing (default: JSON)")
+    .option('--schema-registry <urls>', "read Avro, JSON Schema or Protobuf in Confluent's framing (default: JSON)")
     .optionsGroup('The model:');
   return addEventFlags(addModelFlags(command))
     .optionsGroup('Running:')
@@ -89,10 +95,21 @@ export function kafkaCommand(): Command {
     .option('--tls-cert <file>', 'a client certificate (PEM), with --tls-key')
     .option('--tls-key <file>', 'its private key (PEM)')
     .addOption(
-      new Option('--sasl <mechanism>', 'log in with SASL').choices(['plain', 'scram-sha-256', 'scram-sha-512']),
+      new Option('--sasl <mechanism>', 'log in with SASL').choices([
+        'plain',
+        'scram-sha-256',
+        'scram-sha-512',
+        'oauthbearer',
+      ]),
     )
-    .addOption(new Option('--sasl-username <name>', 'the user to log in as').env('KAFKA_SASL_USERNAME'))
-    .option('--sasl-password-file <file>', 'a file that holds the password')
+    .addOption(
+      new Option('--sasl-username <name>', 'the user, or the OAuth client, to log in as').env('KAFKA_SASL_USERNAME'),
+    )
+    .option('--sasl-password-file <file>', "a file that holds the password, or the client's secret")
+    .option('--sasl-token-url <url>', 'for oauthbearer: the endpoint that gives that client tokens')
+    .option('--sasl-scope <scope>', 'the scope to ask it for')
+    .option('--sasl-token-file <file>', 'for oauthbearer: a file that holds a token, and is read at each login')
+    .option('--sasl-extensions <list>', 'for oauthbearer: name=value pairs, with commas between them', extensions)
     .addHelpText('after', HELP)
     .action(start);
 }

@@ -6,9 +6,13 @@ export interface SecurityFlags {
   tlsCa?: string;
   tlsCert?: string;
   tlsKey?: string;
-  sasl?: 'plain' | 'scram-sha-256' | 'scram-sha-512';
+  sasl?: 'plain' | 'scram-sha-256' | 'scram-sha-512' | 'oauthbearer';
   saslUsername?: string;
   saslPasswordFile?: string;
+  saslTokenFile?: string;
+  saslTokenUrl?: string;
+  saslScope?: string;
+  saslExtensions?: Record<string, string>;
 }
 
 /** The flags of `slants kafka`, as commander parses them. */

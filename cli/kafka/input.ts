@@ -21,14 +21,16 @@ export function clientOf(flags: KafkaFlags): Kafka {
   });
 }
 
-export function decoderOf({ schemaRegistry: url, messageTime }: KafkaFlags): Decode<unknown> {
-  const decode: Decode<unknown> = url === undefined ? decodeJson : schemaRegistry(registryAccess(url));
+export function decoderOf(flags: KafkaFlags): Decode<unknown> {
+  const { schemaRegistry: url, messageTime } = flags;
+  const decode: Decode<unknown> = url === undefined ? decodeJson : schemaRegistry(registryAccess(url, flags));
   if (!messageTime) return decode;
-  return (value, message) => {
+  const timed: Decode<unknown> = (value, message) => {
     // A producer that sets no timestamp leaves -1.
     const time = message.timestamp < 0 ? null : new Date(message.timestamp).toJSON();
     const stamp = (decoded: unknown): object => Object.assign(toRow(decoded), { [MESSAGE_TIME]: time });
     const decoded = decode(value, message);
     return decoded instanceof Promise ? decoded.then(stamp) : stamp(decoded);
   };
+  return Object.assign(timed, { key: decode.key });
 }

@@ -1,9 +1,10 @@
 // What the command does with each key's messages, in a preview and at work alike.
-import { map, type OperatorFunction, pipe, tap } from 'rxjs';
+import { identity, map, type OperatorFunction, pipe, tap } from 'rxjs';
 import type { CommandTerms } from '../../connectors/kafka/processor/options.js';
 import { optionsOf } from '../../connectors/kafka/processor/setup.js';
-import { type ModelState, modelState, slants } from '../../operators/index.js';
+import { incidents, type ModelState, modelState, slants } from '../../operators/index.js';
 import { show } from '../../src/errors.js';
+import type { EventRow } from '../../src/feed/events/event.js';
 import type { Forecast } from '../../src/records.js';
 import type { Fields } from '../../src/feed/rows/fields.js';
 import { impliedTarget, rowStage } from '../events/row-stage.js';
@@ -19,6 +20,8 @@ interface CommandPipeline {
   pipeline(state: ModelState, key: string): OperatorFunction<Fields, Forecast>;
   terms: CommandTerms;
   hints: SeriesHints;
+  /** What a key's pipeline does with rows, less their times and its warnings. */
+  model(state: ModelState): OperatorFunction<EventRow, unknown>;
 }
 
 type Warn = (kind: string, text: string) => void;
@@ -36,7 +39,8 @@ function rowFlags({ grid, aggregate, empty, series, value, counter, missing }: K
   return Object.fromEntries(given.map(([name, value]) => [`--${name}`, value]));
 }
 
-export function commandPipeline(given: KafkaFlags, warn: Warn): CommandPipeline {
+/** `onRow` hears of each row that is given to a model. */
+export function commandPipeline(given: KafkaFlags, warn: Warn, onRow?: (row: EventRow) => void): CommandPipeline {
   const time = given.messageTime ? MESSAGE_TIME : given.time;
   const flags = { ...given, time, target: given.target ?? impliedTarget(given), maxKeys: undefined };
   const { target, known, horizon = 1 } = flags;
@@ -59,11 +63,20 @@ export function commandPipeline(given: KafkaFlags, warn: Warn): CommandPipeline 
     return pipe(
       tap<Fields>(hints.observerFor(key)),
       rowStage(flags, options, { state, readAhead, endless: true, onWarning }),
+      onRow ? tap(onRow) : identity,
       slants<Fields>({ ...options, state, onWarning }),
       map((forecast) => withKey(forecast, key)),
     );
   };
   // Refuses bad options now, and not at the first message.
   pipeline(modelState(), '');
-  return { pipeline, hints, terms: { needs, flags: rowFlags(flags), relearn: Boolean(flags.relearn) } };
+  const model: CommandPipeline['model'] = (state) => {
+    // Rows that come round again would go back in time.
+    const forecasts = pipe(
+      map((row: EventRow) => (time === undefined ? row : { ...row, [time]: null })),
+      slants<Fields>({ ...options, ...quiet, state }),
+    );
+    return flags.incidents === undefined ? forecasts : pipe(forecasts, incidents());
+  };
+  return { pipeline, hints, model, terms: { needs, flags: rowFlags(flags), relearn: Boolean(flags.relearn) } };
 }

@@ -6,6 +6,7 @@ import type { Options } from '../../connectors/kafka/processor/options.js';
 import { IncidentRecord } from '../../connectors/kafka/processor/pipelines.js';
 import { previewTopic } from '../../connectors/kafka/processor/preview.js';
 import { show } from '../../src/errors.js';
+import type { EventRow } from '../../src/feed/events/event.js';
 import type { Forecast } from '../../src/records.js';
 import { provenanceOf } from '../../src/forecast/scoring/provenance.js';
 import { Stdout } from '../output/stdout.js';
@@ -13,6 +14,8 @@ import { count, say } from '../output/terminal.js';
 import type { KafkaFlags } from './flags.js';
 import { clientOf, decoderOf } from './input.js';
 import { commandPipeline } from './pipeline.js';
+import { sizeLines, sizeOfKey } from './sizing.js';
+import { spareInputs, spareLines } from './spare-inputs.js';
 
 /** Short, since someone is waiting at a terminal. */
 const RETRY_MS = 10_000;
@@ -35,7 +38,9 @@ export async function previewKafka(flags: KafkaFlags, messages: number): Promise
     if (event.type === 'notice') warn('hint', event.message);
     if (event.type === 'waiting' && event.reason) say(`${event.reason} Trying again.`);
   };
-  const { pipeline, terms } = commandPipeline(flags, warn);
+  const rows = new Map<string, EventRow[]>();
+  const fresh: EventRow[] = [];
+  const { pipeline, terms, model } = commandPipeline(flags, warn, (row) => fresh.push(row));
   const stdout = new Stdout();
   const tally = { messages: 0, records: 0, invalid: 0, incidents: 0 };
   const last = new Map<string, Forecast | undefined>();
@@ -48,11 +53,13 @@ export async function previewKafka(flags: KafkaFlags, messages: number): Promise
     },
     (outcome, message, name = '') => {
       tally.messages++;
+      const made = fresh.splice(0);
       if (!Array.isArray(outcome)) {
         tally.invalid++;
         return void (firstInvalid ||= `${place(message)}: ${reasonOf(outcome.invalid).replace(/\.$/, '')}`);
       }
       last.set(name, last.get(name));
+      if (made.length > 0 && !rows.get(name)?.push(...made)) rows.set(name, made);
       for (const record of outcome) {
         if (record instanceof IncidentRecord) tally.incidents += Number(record.incident.status === 'open');
         else {
@@ -75,13 +82,24 @@ export async function previewKafka(flags: KafkaFlags, messages: number): Promise
     `Fields:    ${rehearsal.fieldList}`,
     `Series:    ${listKeys([...last.keys()])}, by ${key ?? "the message's key"}`,
   ];
+  const sizing: string[] = [];
   if (finals.length > 0) {
     const { past, series } = provenanceOf('preview', finals[0]);
     const inputs = new Set(past.layout.terms.flatMap((_, term) => past.layout.halves(term).map(({ input }) => input)));
     lines.push(`Forecast:  ${past.layout.series[series]}, from ${[...inputs].join(', ')}`);
+    const names = [...new Set([past.layout.series[series], ...inputs])].filter((name) => !flags.known?.includes(name));
+    const taken = [...rows.values()];
+    sizing.push(
+      ...sizeLines(sizeOfKey(model, taken.flat()), last.size),
+      ...spareLines(names, spareInputs(names, taken, finals)),
+    );
+  }
+  if (last.size > SHOWN_KEYS && last.size === tally.messages - tally.invalid) {
+    const remedy = "For a fleet, raise --preview until keys repeat. If the key is only a message's id, give --key.";
+    warn('hint', `No key came twice, so there may be more. ${remedy}`);
   }
   lines.push(`Records:   ${tally.records || 'none yet: the first rows wait for later messages'}`);
   if (incidents) lines.push(`Incidents: ${tally.incidents}`);
   if (tally.invalid > 0) lines.push(`Invalid:   ${tally.invalid}, the first at ${firstInvalid}`);
-  for (const line of [...lines, ...[...warnings.values()].map((text) => `warning: ${text}`)]) say(line);
+  for (const line of [...lines, ...sizing, ...[...warnings.values()].map((text) => `warning: ${text}`)]) say(line);
 }

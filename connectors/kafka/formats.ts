@@ -24,6 +24,7 @@ const BYTE_ORDER_MARK = 0xfeff;
 
 /** Confluent's framing: a zero byte, and the id of a schema. */
 export const FRAME_BYTES = 5;
+export const VALUE_SCHEMA_HEADER = '__value_schema_id';
 export const isFramed = (value: Buffer): boolean => value[0] === 0 && value.length >= FRAME_BYTES;
 
 /** A value that no option would make JSON. */
@@ -35,9 +36,18 @@ function utf8Text(bytes: Buffer): string | undefined {
   return !text.includes('\ufffd') || isUtf8(bytes) ? text : undefined;
 }
 
-export function decodeJson(value: Buffer): unknown {
-  if (isFramed(value))
-    throw new Error('its value is not JSON, and seems to need a schema registry (--schema-registry, schemaRegistry())');
+const needsRegistry = (): Error =>
+  new Error('its value is not JSON, and seems to need a schema registry (--schema-registry, schemaRegistry())');
+
+export function decodeJson(value: Buffer, message?: KafkaMessage): unknown {
+  try {
+    return parseJson(value);
+  } catch (error) {
+    throw isFramed(value) || message?.headers?.[VALUE_SCHEMA_HEADER] ? needsRegistry() : error;
+  }
+}
+
+function parseJson(value: Buffer): unknown {
   const text = utf8Text(value);
   if (text === undefined) throw new NotJson('its value is not UTF-8 text, so not JSON');
   try {

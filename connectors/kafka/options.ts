@@ -70,8 +70,8 @@ export function checkOptions(operator: string, options: object, rules: Rules): v
   if (unknown) throw new SlantsError('option', unknown);
   for (const [name, [wording, holds]] of Object.entries(rules)) {
     const value = (options as Record<string, unknown> | undefined)?.[name];
-    // Whatever was passed as the client may hold a password.
-    const given = name === 'kafka' ? '' : `, but is ${show(value)}`;
+    // Whatever was passed as one of these may hold a password or a key.
+    const given = name === 'kafka' || name === 'tls' ? '' : `, but is ${show(value)}`;
     if (!holds(value)) throw new SlantsError('option', `${operator}: ${name} must be ${wording}${given}.`);
   }
 }

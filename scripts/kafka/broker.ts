@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import { kafkaClassPath, missingTool } from './jars.js';
 
@@ -26,6 +26,8 @@ interface ClusterOptions {
   settings?: Settings;
   /** More flags for `kafka-storage format`, such as `--add-scram`. */
   formatFlags?: string[];
+  /** A folder of classes that the settings name. */
+  plugins?: string;
 }
 
 export interface LocalCluster {
@@ -104,10 +106,10 @@ function commonSettings(nodes: number): Settings {
 }
 
 export async function startCluster(options: ClusterOptions = {}): Promise<LocalCluster> {
-  const { nodes: count = 1, controllers = count, secure, formatFlags = [] } = options;
+  const { nodes: count = 1, controllers = count, secure, formatFlags = [], plugins } = options;
   const missing = missingTool();
   if (missing) throw new Error(`A local Kafka can't start: ${missing}.`);
-  const java = [...JVM, '-cp', await kafkaClassPath()];
+  const java = [...JVM, '-cp', [await kafkaClassPath(), plugins].filter(Boolean).join(delimiter)];
   const folder = mkdtempSync(join(tmpdir(), 'slants-kafka-'));
   const ports = await freePorts(3 * count);
   ports[0] = options.port ?? ports[0];

@@ -152,6 +152,7 @@ withBroker('slants kafka', () => {
     expect(mixed.log).toMatch(/probably mix several series.*--key tags\.host/);
     expect(misspelt.log).toMatch(/"x2".*fields\.x1, fields\.x2, tags\.host/);
     expect(right.log).toMatch(/Series: +"k0", "k1".*\nForecast: +fields\.x2, from fields\.x2, fields\.x1/);
+    expect(right.log).toMatch(/Size: +about [\d.]+ [KM]B of memory and [\d.]+ KB of state a key.*\n.* the 2 keys seen/);
     expect(right.log.match(/^\{"index"/gm)).toHaveLength(40);
     const topics = await broker.admin((admin) => admin.listTopics());
     expect(topics.filter((topic) => topic.includes(names.from))).toEqual([names.from]);

@@ -1,8 +1,11 @@
 import { execFileSync, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { text } from 'node:stream/consumers';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { freePorts, startCluster } from '../../scripts/kafka/broker.js';
 import {
   brokers,
@@ -14,6 +17,7 @@ import {
   withBroker,
   withJava,
 } from '../connectors/kafka/support/broker.js';
+import { inEverySchema, PAIR_SCHEMAS, registry } from '../connectors/kafka/processor/registry-server.js';
 import { expectFileRun } from '../connectors/kafka/support/chaos.js';
 import { fileRun, slantsKafka, worker } from '../connectors/kafka/support/command.js';
 import { series } from '../connectors/kafka/support/series.js';
@@ -35,6 +39,8 @@ describe('slants kafka', () => {
     [['--brokers', 'nowhere'], /host:port/],
     [['--to', 'a'], /"a" is named twice/],
     [['--sasl', 'plain', '--sasl-username', 'u'], /KAFKA_SASL_PASSWORD/],
+    [['--sasl', 'oauthbearer'], /--sasl-token-file or --sasl-token-url/],
+    [['--sasl-token-file', 'token'], /need --sasl oauthbearer/],
     [['--tls-cert', 'cert.pem'], /--tls-key/],
   ])('exits with 2 for %j', async (flags, message) => {
     const run = worker([`127.0.0.1:${await freePorts(1)}`], NAMES, flags, { KAFKA_SASL_PASSWORD: '' });
@@ -145,7 +151,9 @@ withJava('slants kafka, on a broker that demands TLS and a login', () => {
       'ssl.truststore.type': 'PEM',
       'ssl.truststore.location': cert,
       'ssl.client.auth': 'required',
-      'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-256,SCRAM-SHA-512',
+      'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-256,SCRAM-SHA-512,OAUTHBEARER',
+      'oauthbearer.sasl.jaas.config':
+        'org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="b";',
       'plain.sasl.jaas.config': `org.apache.kafka.common.security.plain.PlainLoginModule required user_u="${PASSWORD}";`,
       'scram-sha-256.sasl.jaas.config': 'org.apache.kafka.common.security.scram.ScramLoginModule required;',
       'scram-sha-512.sasl.jaas.config': 'org.apache.kafka.common.security.scram.ScramLoginModule required;',
@@ -184,6 +192,50 @@ withJava('slants kafka, on a broker that demands TLS and a login', () => {
     await run.logged(/is ready/);
     await expectFileRun(broker, names, [run], rows.sent);
     expect(run.log).not.toContain(PASSWORD);
+  });
+
+  describe('by oauthbearer', () => {
+    const part = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
+    const token = (seconds) => `${part({ alg: 'none' })}.${part({ sub: 'u', exp: Date.now() / 1000 + seconds })}.`;
+
+    it('logs in with a token from a file, and is refused with one that has expired', async () => {
+      const [file, names] = [join(folder, 'token'), await connect(cluster.brokers).topics()];
+      const flags = [...tls, '--sasl', 'oauthbearer', '--sasl-token-file', file, '--sasl-extensions', 'cluster=c-1'];
+      writeFileSync(file, token(-60));
+      await expectOneLine(secure(names, flags), 1, /refused the token/);
+      writeFileSync(file, `${token(3600)}\n`);
+      await secure(names, flags).logged(/is ready/);
+    });
+
+    it("logs in with a client's credentials, asking once for all connections, and says when those are wrong", async () => {
+      const granted = [];
+      const server = createServer(async (request, response) => {
+        const known = request.headers.authorization === `Basic ${btoa(`u:${PASSWORD}`)}`;
+        if (known) granted.push(await text(request));
+        response.writeHead(known ? 200 : 401);
+        response.end(
+          JSON.stringify(known ? { access_token: token(3600), expires_in: 3600 } : { error: 'invalid_client' }),
+        );
+      });
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      onTestFinished(() => server.close().closeAllConnections());
+      const url = `http://127.0.0.1:${server.address().port}/token`;
+      const flags = [...tls, '--sasl', 'oauthbearer', '--sasl-token-url', url, '--sasl-scope', 'kafka'];
+      const names = await connect(cluster.brokers).topics();
+      await secure(names, flags, PASSWORD).logged(/is ready/);
+      expect(granted).toEqual(['grant_type=client_credentials&scope=kafka']);
+      await expectOneLine(secure(names, flags, 'wrong-horse'), 1, /answered 401 with no token \(invalid_client\)/);
+    });
+  });
+
+  it('shows a registry the same certificate, and trusts the same authority', async () => {
+    const [cert, key] = [readFileSync(tls[1]), readFileSync(tls.at(-1))];
+    const { url } = await registry({ schemas: PAIR_SCHEMAS, tls: { cert, key, ca: cert, requestCert: true } });
+    const broker = connect(cluster.brokers);
+    const [names, rows] = [await broker.topics(), series(2)];
+    await broker.send(names.from, inEverySchema(rows.next(12)));
+    const run = secure(names, [...tls, '--sasl', 'plain', '--schema-registry', url], PASSWORD);
+    await expectFileRun(broker, names, [run], rows.sent);
   });
 
   it.each(['plain', 'scram-sha-512'])('exits with 1 and one message for a wrong password by %s', async (mechanism) => {

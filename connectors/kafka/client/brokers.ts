@@ -1,12 +1,16 @@
 // Finds the broker for a request. It asks about the topics that it is given, and about no others.
 import type { Kafka } from 'kafkajs';
 import { KafkaError } from '../errors.js';
-import { Doubt, isUnanswered, refusal, refusalOf, TopicReplaced, Unavailable } from './failures.js';
+import { Doubt, isUnanswered, NoCoordinator, refusal, refusalOf, TopicReplaced, Unavailable } from './failures.js';
 import { type Broker, Dialler, send, versionFor } from './kafkajs.js';
 import { type Address, METADATA, type Metadata, metadata, type TopicMetadata } from './protocol/metadata.js';
 import type { KnownPartition } from './types.js';
 
 const COORDINATOR_TYPE = { group: 0, transaction: 1 };
+const COORDINATOR_SETTINGS = {
+  group: 'offsets.topic.replication.factor is',
+  transaction: 'transaction.state.log.replication.factor and transaction.state.log.min.isr are',
+};
 /** A broker may be this far behind the others in hearing of a new topic. */
 const [MISSING_MS, REPLACED_MS] = [10_000, 2000];
 
@@ -16,6 +20,8 @@ const nameOf = ({ host, port }: Address): string => `${host}:${port}`;
 export class Directory {
   /** The brokers as last listed. With these, a connector outlives the addresses that it was given. */
   brokers = new Map<number, Address>();
+  /** Whether a transactional producer has ever started. Until then, a missing coordinator may be missing for good. */
+  transacted = false;
   private readonly failedAt = new Map<string, number>();
 
   constructor(readonly kafka: Kafka) {}
@@ -84,8 +90,8 @@ export class Brokers {
   }
 
   /** What the cluster says now of each topic. Nothing, of one that it doesn't know. */
-  async lookUp(names: string[]): Promise<(TopicMetadata | undefined)[]> {
-    const { topics } = await this.metadata(names);
+  async lookUp(names: string[], withOperations = false): Promise<(TopicMetadata | undefined)[]> {
+    const { topics } = await this.metadata(names, withOperations);
     return names.map((name) => {
       const topic = topics.get(name);
       this.topics.delete(name);
@@ -116,10 +122,21 @@ export class Brokers {
     let address = this.coordinators.get(kind + id);
     if (!address) {
       const request = { groupId: id, coordinatorType: COORDINATOR_TYPE[kind] };
-      address = (await (await this.any()).findGroupCoordinator(request)).coordinator;
+      const found = (await this.any()).findGroupCoordinator(request);
+      address = (await found.catch((error: unknown) => Promise.reject(this.withoutCoordinator(kind, error))))
+        .coordinator;
       this.coordinators.set(kind + id, address);
     }
     return this.at(address);
+  }
+
+  /** If `error` says that there is no coordinator, one that names the settings which can cause that. */
+  withoutCoordinator(kind: keyof typeof COORDINATOR_TYPE, error: unknown): unknown {
+    if (!refusalOf(error).endsWith('COORDINATOR_NOT_AVAILABLE')) return error;
+    return new NoCoordinator(
+      `the cluster has no ${kind} coordinator. If this lasts, check that the brokers' ${COORDINATOR_SETTINGS[kind]} ` +
+        `no more than the number of brokers, which is ${this.directory.brokers.size}.`,
+    );
   }
 
   /** Drops the view, and keeps the connections. */
@@ -134,9 +151,9 @@ export class Brokers {
     this.dialler.close();
   }
 
-  private async metadata(topics: string[]): Promise<Metadata> {
+  private async metadata(topics: string[], withOperations = false): Promise<Metadata> {
     const broker = await this.any();
-    const found = await send(broker, metadata(versionFor(broker, METADATA), topics));
+    const found = await send(broker, metadata(versionFor(broker, METADATA), topics, withOperations));
     if (found.brokers.size === 0) throw new Unavailable('the cluster lists no brokers.');
     this.directory.brokers = found.brokers;
     return found;

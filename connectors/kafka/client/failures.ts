@@ -54,6 +54,8 @@ export class Doubt extends Error {
 /** The cluster has no broker for the job at present. */
 export class Unavailable extends Error {}
 
+export class NoCoordinator extends Unavailable {}
+
 /** A token couldn't be had, or wasn't taken. The next one may be. */
 export class TokenFailure extends Error {}
 

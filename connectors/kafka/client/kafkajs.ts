@@ -23,7 +23,6 @@ export interface Broker {
   versions: Record<number, { maxVersion: number } | undefined>;
   connect(): Promise<void>;
   describeConfigs(request: object): Promise<{ resources: { configEntries: Record<string, string>[] }[] }>;
-  createTopics(request: object): Promise<unknown>;
   findGroupCoordinator(request: object): Promise<{ coordinator: Address }>;
   listOffsets(request: object): Promise<{ responses: ByPartition<{ offset: string }> }>;
   describeGroups(request: object): Promise<{ groups: { state: string; protocolType: string }[] }>;

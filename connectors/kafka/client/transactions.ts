@@ -42,6 +42,8 @@ export class TransactionalWriter extends Writer {
       return offsets;
     } catch (error) {
       const unexplained = UNEXPLAINED.test(refusalOf(error));
+      // Made again, a dead letter is cut to the size that is now known.
+      if (this.misjudgedSize) throw new TransactionLost(reasonOf(error));
       if (!(error instanceof TransactionLost || unexplained || FENCED.test(refusalOf(error)))) throw error;
       const { client } = this;
       const losingFor = client.meter?.noteLost(reasonOf(error)) ?? 0;

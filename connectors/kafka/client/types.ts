@@ -24,10 +24,12 @@ export interface Topic {
   /** Tells it from an earlier topic of the same name. Empty before Kafka 2.8. */
   id: string;
   partitions: number;
-  /** How many bytes of messages are safe to send in one batch. */
+  /** How many bytes of messages are safe to send in one batch. Writers lower it if a batch is refused. */
   batchBytes: number;
   /** Its `cleanup.policy`, unless we may not ask. */
   cleanup?: string;
+  /** What the cluster says that we may not do to it. */
+  denied: ('Read' | 'Write')[];
 }
 
 export interface Partition {

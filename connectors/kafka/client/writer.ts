@@ -4,7 +4,7 @@ import { Allowance } from './allowance.js';
 import { type Lot, rounds } from './batches.js';
 import type { Brokers } from './brokers.js';
 import type { Client, Link } from './client.js';
-import { isPassing, refusal, refusalOf, Unavailable } from './failures.js';
+import { Doubt, explain, isPassing, NoCoordinator, refusal, refusalOf, Unavailable } from './failures.js';
 import { type Broker, send } from './kafkajs.js';
 import { type NumberedBatch, produce, type ProducerId } from './protocol/produce.js';
 import { Damaged } from './protocol/wire.js';
@@ -14,6 +14,7 @@ import type { Partition, Write } from './types.js';
 const SEQUENCES = 2 ** 31;
 /** The broker has lost track of a producer, as when a partition's log was cut back. It has not stored the batch. */
 const FORGOTTEN = ['OUT_OF_ORDER_SEQUENCE_NUMBER', 'UNKNOWN_PRODUCER_ID'];
+const TOO_LARGE = ['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE'];
 
 const partitionOf = ({ topic, partition }: Write): Partition => ({ topic: topic.name, partition });
 const placeOf = (write: Write): string => place(partitionOf(write));
@@ -25,6 +26,8 @@ type OnStored = (lot: Lot, base: number) => void;
 export class Writer {
   protected readonly link: Link;
   protected readonly rate = new Allowance();
+  /** Whether a message was refused that its topic had been thought to take. */
+  protected misjudgedSize = false;
   private id?: ProducerId;
   /** For each partition that has been written to: as which producer, and the number of its next message. */
   private readonly streams = new Map<string, ProducerId & { firstSequence: number }>();
@@ -67,7 +70,10 @@ export class Writer {
     return offsets;
   }
 
-  /** Writes one round. A call may overlap others, over a link of its own, if none of its partitions is theirs. */
+  /**
+   * Writes one round, cutting short any lot that proves too large. A call may overlap others, over a link of its own,
+   * if none of its partitions is theirs.
+   */
   async store(round: Lot[], onStored: OnStored): Promise<void> {
     let link = this.links.find((link) => !this.busy.has(link));
     if (!link) this.links.push((link = this.client.link()));
@@ -93,10 +99,20 @@ export class Writer {
   private async newProducer(link: Link): Promise<ProducerId> {
     const { transactionalId } = this;
     const action = transactionalId ? `take over transactional id "${transactionalId}"` : 'start a producer';
+    const { directory, retryTimeout, transactionTimeout } = this.client;
     const { producerId, producerEpoch } = await link.call(action, async (brokers) => {
-      const broker = await (transactionalId ? brokers.coordinator('transaction', transactionalId) : brokers.any());
-      return broker.initProducerId({ transactionalId, transactionTimeout: this.client.transactionTimeout });
+      try {
+        const broker = await (transactionalId ? brokers.coordinator('transaction', transactionalId) : brokers.any());
+        return await broker.initProducerId({ transactionalId, transactionTimeout });
+      } catch (refused) {
+        const error = transactionalId ? brokers.withoutCoordinator('transaction', refused) : refused;
+        // A partition waits out any outage, but a cluster that has never had transactions is not having one.
+        throw error instanceof NoCoordinator && !directory.transacted
+          ? new Doubt(explain(error, action), retryTimeout)
+          : error;
+      }
     });
+    directory.transacted ||= transactionalId !== undefined;
     return { producerId, producerEpoch };
   }
 
@@ -108,7 +124,7 @@ export class Writer {
     } catch (error) {
       const places = [...lots].map(placeOf);
       const forgotten = FORGOTTEN.includes(refusalOf(error)) && places.some((where) => this.streams.has(where));
-      if (this.transactionalId || !forgotten) throw tooLarge([...lots], error as KafkaError) ?? error;
+      if (this.transactionalId || !forgotten) throw error;
       const message =
         `Kafka has lost track of what was written to ${places.join(' and ')}, and may have lost records that it ` +
         'had acknowledged. Going on as a new producer.';
@@ -154,20 +170,30 @@ export class Writer {
     this.rate.noteWritten(request.body.length, throttleTime);
     if (throttleTime > 0) this.client.meter?.noteThrottled(throttleTime);
     const verdicts = new Map(partitions.map((verdict) => [place(verdict), verdict]));
-    return batches.map(({ producerId, producerEpoch, firstSequence, messages, ...to }) => {
+    return batches.map(({ producerId, producerEpoch, firstSequence, messages, ...to }, i) => {
       const verdict = verdicts.get(place(to));
       if (!verdict) return new Damaged(`it leaves out ${place(to)}`);
-      if (verdict.errorCode) return refusal(verdict.errorCode);
+      if (verdict.errorCode) return this.refused(lots[i], refusal(verdict.errorCode));
       const next = (firstSequence + messages.length) % SEQUENCES;
       this.streams.set(place(to), { producerId, producerEpoch, firstSequence: next });
       return verdict.baseOffset;
     });
   }
-}
 
-function tooLarge(lots: Lot[], error: KafkaError): KafkaError | undefined {
-  const lot = lots.find(({ topic, messages }) => sizeOf(messages[0]) > topic.batchBytes);
-  if (!lot || error.code !== 'broker') return undefined;
-  const message = `A record of about ${sizeOf(lot.messages[0])} bytes is too large for topic "${lot.topic.name}".`;
-  return new KafkaError('message', message, error);
+  /** A topic's limit is unknown if we may not ask, and can be lowered. So a refusal for size halves the lot. */
+  private refused(lot: Lot, error: Error): Error {
+    if (!TOO_LARGE.includes(refusalOf(error))) return error;
+    const { topic, messages } = lot;
+    const bytes = messages.reduce((sum, message) => sum + sizeOf(message), 0);
+    this.misjudgedSize = messages.length === 1 && bytes <= topic.batchBytes;
+    topic.batchBytes = Math.min(topic.batchBytes, Math.floor(bytes / 2));
+    if (messages.length === 1)
+      return new KafkaError(
+        'message',
+        `A record of about ${bytes} bytes is too large for topic "${topic.name}".`,
+        error,
+      );
+    lot.messages = messages.slice(0, messages.length >> 1);
+    return new Unavailable(`a batch of ${bytes} bytes was too large.`);
+  }
 }

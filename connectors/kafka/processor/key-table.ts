@@ -71,7 +71,7 @@ export class KeyTable {
     return this.places.admits(key, offset + 1, this.settings.maxKeys);
   }
 
-  /** Of two models that were saved under spellings of one key, the one that was fed last carries on. */
+  /** Of two models that were saved under spellings of one key, the one that had got furthest carries on. */
   restore(key: string, pipeline: KeyPipeline, savedAs: string, saved: SavedKey): void {
     const { next, absence = 0, chunks, sha256, bytes } = saved;
     if (next <= (this.nextOf(key) ?? -1)) {

@@ -2,7 +2,7 @@ import { DEFAULT_MAX_KEYS } from '../../../src/limits.js';
 import type { Client, Link } from '../client/client.js';
 import type { PartitionClient } from '../client/partition-client.js';
 import type { Reader } from '../client/reader.js';
-import { describeTopic, ensureTopic } from '../client/topics.js';
+import { describeTopic, ensureTopic, requirePermissions } from '../client/topics.js';
 import type { Topic } from '../client/types.js';
 import { patientDecode } from '../decoding.js';
 import { KafkaError } from '../errors.js';
@@ -46,8 +46,10 @@ export interface InputPartition {
 /** However few its rows, a model is saved daily, so that the journal keeps no message for long. */
 const DEFAULTS = { maxKeys: DEFAULT_MAX_KEYS, commitInterval: 100, snapshotInterval: 86_400_000 };
 
+/** Small enough for a topic whose limit we may not ask. */
+const CHUNK_BYTES = 32 << 10;
+
 const STATE_SETTINGS = {
-  'cleanup.policy': 'compact',
   // Only closed segments are compacted, and a restore reads all that isn't, so they are closed early.
   'segment.bytes': String(64 << 20),
   'segment.ms': '600000',
@@ -66,7 +68,15 @@ export async function makePlan(
   const output = await describeTopic(link, options.to);
   const deadLetters = options.deadLetter === undefined ? undefined : await describeTopic(link, options.deadLetter);
   const incidents = options.incidents === undefined ? undefined : await describeTopic(link, options.incidents);
-  const state = await ensureTopic(link, stateTopicOf(options), input.partitions, STATE_SETTINGS);
+  requirePermissions(input, 'Read');
+  for (const topic of [output, deadLetters, incidents]) if (topic) requirePermissions(topic, 'Write');
+  const settings = { needed: { 'cleanup.policy': 'compact' }, wanted: STATE_SETTINGS };
+  const state = await ensureTopic(
+    link,
+    { name: stateTopicOf(options), partitions: input.partitions, ...settings },
+    client.report,
+  );
+  requirePermissions(state, 'Read', 'Write');
   if ((state.cleanup ?? 'compact') !== 'compact') {
     const message = `State topic "${state.name}" needs cleanup.policy=compact, but has ${state.cleanup}, which would lose models.`;
     throw new KafkaError('topic', message);
@@ -90,6 +100,6 @@ export async function makePlan(
     commitInterval: options.commitInterval ?? DEFAULTS.commitInterval,
     snapshotInterval: snapshotInterval ?? DEFAULTS.snapshotInterval,
     journals: snapshotInterval === undefined || (snapshotInterval > 0 && compacted),
-    chunkBytes: Math.floor(state.batchBytes / 2),
+    chunkBytes: Math.min(CHUNK_BYTES, Math.floor(state.batchBytes / 2)),
   };
 }

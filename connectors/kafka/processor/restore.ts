@@ -53,7 +53,8 @@ export class Restore {
     const barrier = [{ topic: plan.state, partition, messages: [BARRIER] }];
     const [[end]] = await writer.commit(barrier);
     try {
-      const saved = await this.read(end);
+      // With the barrier, so that even a first start shows whether the topic can be read.
+      const saved = await this.read(end + 1);
       const head = this.usable(() => this.headOf(saved));
       const restored = head
         ? await this.resume(head, saved)

@@ -1,15 +1,20 @@
-// The two requests of a schema registry's REST API that a reader needs, and which of their failures are whose.
+// The requests of a schema registry's REST API that a reader needs.
+import type { SecureContextOptions } from 'node:tls';
 import { SlantsError } from '../../../src/errors.js';
-import { KafkaError, reasonOf } from '../errors.js';
+import { KafkaError } from '../errors.js';
+import type { SchemaId } from './framing.js';
+import { RegistryServer } from './server.js';
 
 export interface Access {
-  /** Like `https://registry.example.com`, with a path if the API is under one. */
-  url: string;
+  /** Like `https://registry.example.com`, with a path if the API is under one. Several, or commas, give its replicas. */
+  url: string | readonly string[];
   /** With `password`, for basic authentication: an API key and its secret. */
   username?: string;
   password?: string;
   /** A bearer token, in place of those two. */
   token?: string;
+  /** For `https`: the authorities to trust (`ca`), and a client's `cert` and `key`. */
+  tls?: SecureContextOptions;
 }
 
 /** A schema, and the text of all that it refers to by name. Each reference comes after those that it needs. */
@@ -25,8 +30,6 @@ interface Entry {
   references?: { name: string; subject: string; version: number }[];
 }
 
-const ANSWER_MS = 10_000;
-
 /** Whatever was given may hold a secret, so it is never quoted. */
 function refuse(rule: string): never {
   throw new SlantsError('option', `schemaRegistry: ${rule}.`);
@@ -40,20 +43,25 @@ function authorization({ username, password, token }: Access): Record<string, st
   return username ? { authorization: `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}` } : {};
 }
 
+function baseOf(text: string): string {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol)) refuse('the URL must start with http:// or https://');
+  if (url.username || url.password) refuse('the URL must hold no login; give the username and password apart');
+  return url.origin + url.pathname.replace(/\/+$/, '');
+}
+
 export class RegistryApi {
-  private readonly url: string;
-  private readonly headers: Record<string, string>;
+  /** The last to fail comes last. */
+  private servers: RegistryServer[];
 
   constructor(access: Access) {
-    const url = URL.canParse(access.url) ? new URL(access.url) : undefined;
-    if (!url || !/^https?:$/.test(url.protocol)) refuse('the URL must start with http:// or https://');
-    if (url.username || url.password) refuse('the URL must hold no login; give the username and password apart');
-    this.url = url.origin + url.pathname.replace(/\/+$/, '');
-    this.headers = { accept: 'application/vnd.schemaregistry.v1+json, application/json', ...authorization(access) };
+    const urls = String(access.url).split(',').map(baseOf);
+    const headers = { accept: 'application/vnd.schemaregistry.v1+json, application/json', ...authorization(access) };
+    this.servers = urls.map((url) => new RegistryServer(url, headers, access.tls));
   }
 
-  /** Fails with a `KafkaError` if the registry is at fault, and with a plain one if it says that there is no such id. */
-  async schemas(id: number): Promise<Schemas> {
+  /** Fails with a `KafkaError` if the registry is at fault, and with `UnknownSchema` if it says that there is no such id. */
+  async schemas(id: SchemaId): Promise<Schemas> {
     const references = new Map<string, string>();
     const asked = new Set<string>();
     const follow = async (entry: Entry): Promise<void> => {
@@ -66,35 +74,22 @@ export class RegistryApi {
         references.set(name, referred.schema);
       }
     };
-    const entry = await this.get(`/schemas/ids/${id}`, `schema ${id}`);
+    const entry = await this.get(`/schemas/${typeof id === 'number' ? 'ids' : 'guids'}/${id}`, `schema ${id}`);
     await follow(entry);
     return { type: entry.schemaType ?? 'AVRO', text: entry.schema, references };
   }
 
   private async get(path: string, what: string): Promise<Entry> {
-    const registry = `the schema registry at ${this.url}`;
-    let status: number, text: string;
-    try {
-      const response = await fetch(this.url + path, { headers: this.headers, signal: AbortSignal.timeout(ANSWER_MS) });
-      [status, text] = [response.status, await response.text()];
-    } catch (error) {
-      const reason = reasonOf((error as Error).cause ?? error) || 'the connection was refused';
-      throw new KafkaError('connection', `Can't reach ${registry}: ${reason}.`, error);
+    const outages: KafkaError[] = [];
+    for (const server of this.servers) {
+      try {
+        return (await server.get(path, what)) as unknown as Entry;
+      } catch (error) {
+        if (!(error instanceof KafkaError && error.code === 'connection')) throw error;
+        outages.push(error);
+        this.servers = [...this.servers.filter((other) => other !== server), server];
+      }
     }
-    if (status === 401 || status === 403)
-      throw new KafkaError('login', `Can't log in to ${registry}, or may not read ${what}: it answered ${status}.`);
-    const body = objectIn(text);
-    if (status === 200 && typeof body.schema === 'string') return body as unknown as Entry;
-    // Only the API's own codes say that a schema is unknown. A bare 404 comes from a proxy or a wrong path.
-    if (status === 404 && /^404\d\d$/.test(String(body.error_code))) throw new Error(`${registry} has no ${what}`);
-    throw new KafkaError('connection', `Can't get ${what} from ${registry}: it answered ${status} with no schema.`);
-  }
-}
-
-function objectIn(text: string): Record<string, unknown> {
-  try {
-    return Object(JSON.parse(text));
-  } catch {
-    return {};
+    throw new KafkaError('connection', outages.map(({ message }) => message).join(' '), outages[0].cause);
   }
 }

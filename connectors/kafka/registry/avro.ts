@@ -1,26 +1,30 @@
 // Avro values as plain rows: unions are unwrapped, longs and decimals are numbers, and times are ISO text.
 import avro, { type ForSchemaOptions, type Schema, type Type } from 'avsc';
-import { decimal, isoTime } from './numbers.js';
+import { put } from '../../../src/feed/events/event.js';
+import { unescape, withSafeNames } from './avro-names.js';
+import { CONNECT_TYPES, type Meaning } from './connect-types.js';
+import { decimal, isoDate, isoTime } from './numbers.js';
 
 type Fields = Record<string, never>;
 interface Annotated {
   type?: unknown;
   logicalType?: string;
   scale?: number;
+  'connect.name'?: string;
 }
 
-const { ArrayType, LongType, MapType, RecordType, WrappedUnionType } = avro.types;
-const DAY_MS = 86_400_000;
+const { ArrayType, EnumType, LongType, MapType, RecordType, WrappedUnionType } = avro.types;
 const TICKS_A_MILLISECOND: Record<string, number> = { millis: 1, micros: 1e3, nanos: 1e6 };
-/** A record of unscaled bytes and a scale, which is how Debezium sends a NUMERIC of no fixed scale. */
-const VARIABLE_DECIMAL = 'io.debezium.data.VariableScaleDecimal';
 
 /** What the values of a logical type come to. */
-const meanings = new WeakMap<Type, (value: never) => unknown>();
+const meanings = new WeakMap<Type, Meaning>();
+/** A record's fields, as its schema spells them. */
+const spellings = new WeakMap<Type, string[]>();
 
-function meaningOf({ type, logicalType = '', scale = 0 }: Annotated): ((value: never) => unknown) | undefined {
+function meaningOf({ type, logicalType = '', scale = 0, 'connect.name': name }: Annotated): Meaning | undefined {
+  if (type === 'int' && CONNECT_TYPES.has(name)) return CONNECT_TYPES.get(name);
   if (logicalType === 'decimal' && (type === 'bytes' || type === 'fixed')) return (bytes) => decimal(bytes, scale);
-  if (logicalType === 'date' && type === 'int') return (days) => isoTime(days * DAY_MS)?.split('T')[0];
+  if (logicalType === 'date' && type === 'int') return isoDate;
   const [, local, unit] = /^(local-)?timestamp-(millis|micros|nanos)$/.exec(logicalType) ?? [];
   if (!unit || type !== 'long') return undefined;
   return (ticks) => isoTime(ticks / TICKS_A_MILLISECOND[unit])?.replace('Z', local ? '' : 'Z');
@@ -42,7 +46,7 @@ function typeHook(schema: Schema, options: ForSchemaOptions): Type | undefined {
   const annotated = Object(schema) as Annotated;
   const meaning = meaningOf(annotated);
   if (annotated.type !== 'long' && !meaning) return undefined;
-  const bare = { ...annotated, logicalType: undefined } as Schema;
+  const bare = { ...annotated, logicalType: undefined, 'connect.name': undefined } as Schema;
   const type = annotated.type === 'long' ? anyLong() : avro.Type.forSchema(bare, options);
   if (meaning) meanings.set(type, meaning);
   return type;
@@ -51,6 +55,7 @@ function typeHook(schema: Schema, options: ForSchemaOptions): Type | undefined {
 function plain(type: Type, value: unknown): unknown {
   const meaning = meanings.get(type);
   if (meaning) return meaning(value as never);
+  if (type instanceof EnumType) return unescape(value as string);
   if (value === null || typeof value !== 'object') return value;
   const fields = value as Fields;
   if (type instanceof WrappedUnionType) {
@@ -61,21 +66,18 @@ function plain(type: Type, value: unknown): unknown {
   if (type instanceof MapType)
     return Object.fromEntries(Object.keys(value).map((key) => [key, plain(type.valuesType as Type, fields[key])]));
   if (!(type instanceof RecordType)) return value;
-  if (type.name === VARIABLE_DECIMAL) return decimal(fields.value, fields.scale);
-  const record: Record<string, unknown> = {};
-  for (const field of type.fields) record[field.name] = plain(field.type, fields[field.name]);
+  if (CONNECT_TYPES.has(type.name)) return CONNECT_TYPES.get(type.name)?.(value as never);
+  let names = spellings.get(type);
+  if (!names) spellings.set(type, (names = type.fields.map(({ name }) => unescape(name))));
+  const record = {};
+  for (const [i, field] of type.fields.entries()) put(record, names[i], plain(field.type, fields[field.name]));
   return record;
-}
-
-/** A default serves only a reader with another schema, and many writers' are of a type that avsc would refuse. */
-function withoutDefaults(text: string): Schema {
-  return JSON.parse(text, (key, value) => (key === 'default' ? undefined : value));
 }
 
 export function avroReader(text: string, references: Map<string, string>): (payload: Buffer) => unknown {
   const registry = {};
   const parse = (schema: string): Type =>
-    avro.Type.forSchema(withoutDefaults(schema), { registry, typeHook, wrapUnions: true });
+    avro.Type.forSchema(withSafeNames(JSON.parse(schema)) as Schema, { registry, typeHook, wrapUnions: true });
   for (const schema of references.values()) parse(schema);
   const type = parse(text);
   return (payload) => plain(type, type.fromBuffer(payload));

@@ -1,30 +1,61 @@
 // Protobuf values as plain rows, under the names that the schema spells.
 import protobuf, { type Field, type NamespaceBase, type Type } from 'protobufjs';
-import { decimal, isoTime } from './numbers.js';
+import { CONNECT_TYPES } from './connect-types.js';
+import { decimal, isoDate, isoTime } from './numbers.js';
+import { protoText } from './protobuf-descriptor.js';
+import { builtInFile } from './protobuf-imports.js';
 
 type Fields = Record<string, never>;
 
-/** Types that a registry knows unasked, so that schemas import them with no reference. protobufjs has Google's core. */
-const BUILT_IN: Record<string, string> = {
-  'confluent/type/decimal.proto':
-    'package confluent.type; message Decimal { bytes value = 1; uint32 precision = 2; int32 scale = 3; }',
-  'google/type/date.proto': 'package google.type; message Date { int32 year = 1; int32 month = 2; int32 day = 3; }',
-  'google/type/timeofday.proto':
-    'package google.type; message TimeOfDay { int32 hours = 1; int32 minutes = 2; int32 seconds = 3; int32 nanos = 4; }',
-};
+/** With no offset, it is a local time. */
+function dateTime({ year, month, day, hours, minutes, seconds, nanos, utc_offset: offset }: Fields): unknown {
+  const local = Date.UTC(year, month - 1, day, hours, minutes, seconds, nanos / 1e6);
+  return offset ? isoTime(local - 1000 * (offset as Fields).seconds) : isoTime(local)?.replace('Z', '');
+}
 
-/** Messages that stand for one value. */
-function scalarOf({ fullName }: Type, row: Fields): unknown {
-  if (fullName === '.google.protobuf.Timestamp') return isoTime(row.seconds * 1000 + row.nanos / 1e6);
-  if (fullName === '.confluent.type.Decimal') return decimal(row.value, row.scale);
-  if (fullName === '.google.type.Date') return isoTime(Date.UTC(row.year, row.month - 1, row.day))?.split('T')[0];
+/** Messages that stand for one value, or have one in parts. */
+const MEANINGS = new Map<string, (row: Fields) => unknown>([
+  ['.google.protobuf.Timestamp', ({ seconds, nanos }) => isoTime(seconds * 1000 + nanos / 1e6)],
+  ['.confluent.type.Decimal', ({ value, scale }) => decimal(value, scale)],
+  ['.google.type.Date', ({ year, month, day }) => isoTime(Date.UTC(year, month - 1, day))?.split('T')[0]],
+  ['.google.type.DateTime', dateTime],
+  ['.google.type.Decimal', ({ value }) => (value === '' ? null : Number(value))],
+  ['.google.type.Money', (row) => ({ ...row, amount: row.units + row.nanos / 1e9 })],
+]);
+
+function scalarOf({ fullName, name }: Type, row: Fields): unknown {
+  // Connect names a message by the last part of its type's name.
+  const meaning = MEANINGS.get(fullName) ?? CONNECT_TYPES.get(`io.debezium.data.${name}`);
+  if (meaning) return meaning(row as never);
   return /^\.google\.protobuf\.(Double|Float|U?Int\d+|Bool|String)Value$/.test(fullName) ? row.value : row;
 }
 
-function valueOf({ resolvedType, long }: Field, value: never): unknown {
-  if (resolvedType instanceof protobuf.Type) return plain(resolvedType, value);
+const dateFields = new WeakMap<Field, boolean>();
+
+/** Whether a field's options name one of Connect's counts of days. */
+function isDate(field: Field): boolean {
+  if (!dateFields.has(field)) {
+    const options = JSON.stringify(field.parsedOptions ?? []);
+    dateFields.set(
+      field,
+      [...CONNECT_TYPES].some(([name, meaning]) => meaning === isoDate && options.includes(`"${name}"`)),
+    );
+  }
+  return dateFields.get(field) === true;
+}
+
+/** A registry spells a map as the list of entries that it is on the wire. */
+function listOf(field: Field, values: never[]): unknown {
+  const items = values.map((item) => valueOf(field, item));
+  if (!field.resolvedType?.options?.map_entry) return items;
+  return Object.fromEntries((items as Fields[]).map(({ key, value }) => [key, value]));
+}
+
+function valueOf(field: Field, value: never): unknown {
+  const { resolvedType } = field;
   if (resolvedType instanceof protobuf.Enum) return resolvedType.valuesById[value] ?? String(value);
-  return long ? Number(String(value)) : value;
+  const read = resolvedType ? plain(resolvedType, value) : field.long ? Number(String(value)) : value;
+  return typeof read === 'number' && isDate(field) ? isoDate(read) : read;
 }
 
 /** Protobuf leaves a 0 off the wire, so an absent field is 0. It is null only where the schema can tell the two apart. */
@@ -33,7 +64,7 @@ function plain(type: Type, message: Fields): unknown {
   for (const field of type.fieldsArray) {
     const value = message[field.name];
     const knowsAbsence = field.hasPresence || field.resolvedType instanceof protobuf.Type;
-    if (field.repeated) row[field.name] = (value as never[]).map((item) => valueOf(field, item));
+    if (field.repeated) row[field.name] = listOf(field, value);
     else if (field.map)
       row[field.name] = Object.fromEntries(Object.keys(value).map((key) => [key, valueOf(field, value[key])]));
     else row[field.name] = knowsAbsence && !Object.hasOwn(message, field.name) ? null : valueOf(field, value);
@@ -53,8 +84,7 @@ function load(text: string, references: Map<string, string>): Type[] {
       loaded.add(name);
       const core = protobuf.common.get(name)?.nested;
       if (core) root.addJSON(core);
-      else if (references.has(name)) add(references.get(name) as string);
-      else if (Object.hasOwn(BUILT_IN, name)) add(`syntax = "proto3"; ${BUILT_IN[name]}`);
+      else add(protoText(references.get(name) ?? builtInFile(name) ?? ''));
     }
   };
   add(text);
@@ -65,7 +95,7 @@ function load(text: string, references: Map<string, string>): Type[] {
 }
 
 export function protobufReader(text: string, references: Map<string, string>): (payload: Buffer) => unknown {
-  const top = load(text, references);
+  const top = load(protoText(text), references);
   return (payload) => {
     // The payload starts with the path to its message in the file: a count, then indexes. None means the first.
     const reader = protobuf.Reader.create(payload);

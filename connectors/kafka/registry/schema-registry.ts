@@ -1,20 +1,30 @@
-// Values in Confluent's framing: a zero byte, the id of a schema in four, and then what that schema describes.
-// The registry is asked once for each id. avsc and protobufjs do the decoding, and are loaded when a schema needs them.
-import { type Decode, decodeJson, isFramed, FRAME_BYTES } from '../formats.js';
-import { reasonOf } from '../errors.js';
+// Keys and values that name a schema in a registry. The registry is asked once for each schema. avsc and protobufjs do
+// the decoding, and are loaded when a schema needs them.
+import { type Decode, type DecodeKey, keyText, VALUE_SCHEMA_HEADER } from '../formats.js';
+import { KafkaError, reasonOf } from '../errors.js';
 import { checkOptions, optional } from '../options.js';
-import type { Rule } from '../../../src/options.js';
+import { isTable, type Rule } from '../../../src/options.js';
 import { type Access, RegistryApi, type Schemas } from './api.js';
+import { type Framed, framingOf, type SchemaId } from './framing.js';
+import { jsonReader } from './json-schema.js';
+import { keyName } from './key-name.js';
+import { ForbiddenSchema, UnknownSchema } from './server.js';
 
 export type SchemaRegistryOptions = Access;
 
 type ReadPayload = (payload: Buffer) => unknown;
 
 const TEXT: Rule = ['text', (value) => typeof value === 'string'];
-const RULES = { url: TEXT, username: optional(TEXT), password: optional(TEXT), token: optional(TEXT) };
+const RULES = {
+  url: ['text, or a list of texts', (value) => [value].flat().every(TEXT[1])] satisfies Rule,
+  ...{ username: optional(TEXT), password: optional(TEXT), token: optional(TEXT) },
+  tls: optional(['an object of TLS options', isTable]),
+};
+/** How long the registry's word holds that it has no such schema for us. */
+const REFUSAL_MS = 60_000;
 
 async function compile({ type, text, references }: Schemas): Promise<ReadPayload> {
-  if (type === 'JSON') return decodeJson;
+  if (type === 'JSON') return jsonReader(text);
   if (type === 'AVRO') return (await import('./avro.js')).avroReader(text, references);
   if (type === 'PROTOBUF') return (await import('./protobuf.js')).protobufReader(text, references);
   throw new Error('only AVRO, JSON and PROTOBUF are known');
@@ -22,7 +32,7 @@ async function compile({ type, text, references }: Schemas): Promise<ReadPayload
 
 /**
  * A `decode` for Avro, JSON Schema and Protobuf values whose schemas are in a registry with Confluent's API. While the
- * registry is away the connector waits for it, as it would for Kafka.
+ * registry is away the connector waits for it, as it would for Kafka. A processor also decodes keys with it.
  *
  * @example
  * kafkaSource({ kafka, group, topic, decode: schemaRegistry({ url: 'http://localhost:8081' }) });
@@ -30,9 +40,9 @@ async function compile({ type, text, references }: Schemas): Promise<ReadPayload
 export function schemaRegistry<T = Record<string, unknown>>(options: SchemaRegistryOptions): Decode<T> {
   checkOptions('schemaRegistry', options, RULES);
   const api = new RegistryApi(options);
-  const readers = new Map<number, ReadPayload | Promise<ReadPayload>>();
+  const readers = new Map<SchemaId, ReadPayload | Promise<ReadPayload>>();
 
-  async function learn(id: number): Promise<ReadPayload> {
+  async function learn(id: SchemaId): Promise<ReadPayload> {
     const schemas = await api.schemas(id);
     const what = `${schemas.type} schema ${id}`;
     const read = await compile(schemas).catch((error: unknown) => error);
@@ -46,21 +56,49 @@ export function schemaRegistry<T = Record<string, unknown>>(options: SchemaRegis
     };
   }
 
-  function readerOf(id: number): ReadPayload | Promise<ReadPayload> {
+  function readerOf(id: SchemaId): ReadPayload | Promise<ReadPayload> {
     const known = readers.get(id);
     if (known) return known;
     const coming = learn(id);
     readers.set(id, coming);
     coming.then(
       (read) => readers.set(id, read),
-      () => readers.delete(id),
+      (error) => {
+        const lasts = error instanceof UnknownSchema || error instanceof ForbiddenSchema;
+        if (lasts) setTimeout(() => readers.delete(id), REFUSAL_MS).unref();
+        else readers.delete(id);
+      },
     );
     return coming;
   }
 
-  return (value) => {
-    if (!isFramed(value)) throw new Error("its value doesn't start with a zero byte and the id of a schema");
-    const [reader, payload] = [readerOf(value.readInt32BE(1)), value.subarray(FRAME_BYTES)];
-    return (reader instanceof Promise ? reader.then((read) => read(payload)) : reader(payload)) as T | Promise<T>;
+  function read({ id, payload }: Framed): unknown {
+    const reader = readerOf(id);
+    return reader instanceof Promise ? reader.then((ready) => ready(payload)) : reader(payload);
+  }
+
+  const decode: Decode<T> = (value, message) => {
+    const framed = framingOf(value, VALUE_SCHEMA_HEADER, message);
+    if (!framed) throw new Error("its value doesn't start with a zero byte and the id of a schema");
+    return read(framed) as T | Promise<T>;
   };
+
+  /** A key may have no schema, and only look as if it had, as a 64-bit number does. It is then named as it came. */
+  const key: DecodeKey = (bytes, message) => {
+    const framed = framingOf(bytes, '__key_schema_id', message);
+    if (!framed || framed.id === 0) return keyText(bytes);
+    const named = (decoded: unknown): string => keyName(decoded, framed.payload);
+    const asItCame = (error: unknown): string => {
+      if (error instanceof KafkaError && !(error instanceof ForbiddenSchema)) throw error;
+      return keyText(bytes);
+    };
+    try {
+      const decoded = read(framed);
+      return decoded instanceof Promise ? decoded.then(named, asItCame) : named(decoded);
+    } catch (error) {
+      return asItCame(error);
+    }
+  };
+
+  return Object.assign(decode, { key });
 }

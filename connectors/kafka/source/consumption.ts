@@ -2,7 +2,7 @@ import type { Subscriber } from 'rxjs';
 import type { Client, Link } from '../client/client.js';
 import { groupPositions, type Position } from '../client/group-offsets.js';
 import { Member } from '../client/member.js';
-import { describeTopic } from '../client/topics.js';
+import { describeTopic, requirePermissions } from '../client/topics.js';
 import type { Topic } from '../client/types.js';
 import { patientDecode } from '../decoding.js';
 import { reasonOf } from '../errors.js';
@@ -67,7 +67,8 @@ export class Consumption implements Creditor {
     try {
       const { client, link, options } = this;
       this.input = await describeTopic(link, options.topic);
-      if (options.deadLetter) this.context.deadLetters = await describeTopic(link, options.deadLetter);
+      if (options.deadLetter)
+        requirePermissions((this.context.deadLetters = await describeTopic(link, options.deadLetter)), 'Write');
       if (!options.fromBeginning) await placeGroup(client, link, options.group, this.input);
       if (!this.stopping) this.member.run().catch((error: unknown) => this.fail(error));
       for (; !this.stopping; await this.alarm.wait(this.stopping ? 0 : COMMIT_MS)) await this.commit();

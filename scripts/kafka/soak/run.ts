@@ -17,13 +17,14 @@ const SETTINGS = { 'broker.session.timeout.ms': 6000, 'broker.heartbeat.interval
 /** Past the time for faults, the run has this long to catch up and compare. */
 const CLOSING_MINUTES = 10;
 
-const { faults, minutes, seed } = new Command('npm run soak:kafka --')
+const { faults, minutes, seed, compacted } = new Command('npm run soak:kafka --')
   .description('Run random faults on three local brokers and several workers, and check the output.')
   .option('--faults <n>', 'how many faults', count, 200)
   .option('--minutes <n>', 'start no fault after this long', count, 60)
   .option('--seed <n>', 'picks the rows and the faults', count, 1)
+  .option('--compacted', 'compact the input topic')
   .parse()
-  .opts<{ faults: number; minutes: number; seed: number }>();
+  .opts<{ faults: number; minutes: number; seed: number; compacted?: boolean }>();
 
 const folder = mkdtempSync(join(tmpdir(), 'slants-soak-'));
 const startedAt = performance.now();
@@ -54,7 +55,7 @@ setTimeout(() => fail('it ran out of time'), (minutes + CLOSING_MINUTES) * 60_00
 try {
   console.log(`Seed ${seed}. Logs are in ${folder}.`);
   const cluster = await startCluster({ nodes: BROKERS, settings: SETTINGS });
-  const site = new Site(cluster, folder, seed, fail);
+  const site = new Site(cluster, folder, { seed, compacted }, fail);
   await site.start();
   const plan = planFaults(faults, seed);
   // The workers' faults and the cluster's overlap.

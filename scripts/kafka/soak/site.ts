@@ -20,11 +20,18 @@ const GROUP = 'soak';
 const [PARTITIONS, KEYS, WORKERS] = [6, 18, 3];
 /** Each key gets a row this often. */
 const ROW_MS = 400;
-/** Short, so that faults strike saves, and restores have both models to load and rows to replay. */
+/** Every other worker has this short interval, so that faults strike saves, and the journal starts and ends. */
 const SNAPSHOT_MS = 10_000;
 /** A fault that takes longer than this to get over is a failure. */
 const RECOVERY_MS = 240_000;
 const POLL_MS = 300;
+/** Rows are compacted away while the run lasts, but only after the workers must have read them. */
+const COMPACTED_INPUT = {
+  'cleanup.policy': 'compact',
+  'segment.ms': 30_000,
+  'min.cleanable.dirty.ratio': 0.01,
+  'min.compaction.lag.ms': RECOVERY_MS,
+};
 
 export class Site {
   readonly sent: TextMessage[] = [];
@@ -37,22 +44,26 @@ export class Site {
   constructor(
     readonly cluster: LocalCluster,
     folder: string,
-    private readonly seed: number,
+    private readonly kind: { seed: number; compacted?: boolean },
     private readonly fail: (reason: unknown) => void,
   ) {
     this.kafka = quietClient(cluster.brokers);
     this.client = new Client(this.kafka, RECOVERY_MS, () => {});
     const topics = ['--from', TOPICS.from, '--to', TOPICS.to, '--state-topic', TOPICS.state, '--from-beginning'];
-    const flags = ['--brokers', cluster.brokers.join(), '--group', GROUP, '--snapshot-interval', String(SNAPSHOT_MS)];
-    this.workers = new Workers([...flags, ...topics], folder, fail);
+    const flags = ['--brokers', cluster.brokers.join(), '--group', GROUP];
+    const saving = (id: number): string[] => (id % 2 ? ['--snapshot-interval', String(SNAPSHOT_MS)] : []);
+    this.workers = new Workers((id) => [...flags, ...topics, ...saving(id)], folder, fail);
   }
 
   async start(): Promise<void> {
-    await createTopics(this.kafka, [TOPICS.from, TOPICS.to], PARTITIONS);
+    await createTopics(this.kafka, [TOPICS.from], PARTITIONS, this.kind.compacted ? COMPACTED_INPUT : {});
+    await createTopics(this.kafka, [TOPICS.to], PARTITIONS);
     // The models are compacted while the run lasts.
     const compacted = { 'cleanup.policy': 'compact', 'segment.ms': 60_000, 'delete.retention.ms': RECOVERY_MS };
     await createTopics(this.kafka, [TOPICS.state], PARTITIONS, compacted);
-    const series = Array.from({ length: KEYS }, (_, key) => simulate('stationary', Infinity, this.seed * KEYS + key));
+    const series = Array.from({ length: KEYS }, (_, key) =>
+      simulate('stationary', Infinity, this.kind.seed * KEYS + key),
+    );
     const nextRows = (): TextMessage[] => {
       const rows = series.map((rows, key) => ({ key: `k${key}`, value: JSON.stringify(rows.next().value) }));
       this.sent.push(...rows);

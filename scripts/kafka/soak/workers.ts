@@ -56,7 +56,7 @@ export class Workers {
   private readonly all: Worker[] = [];
 
   constructor(
-    private readonly flags: string[],
+    private readonly flagsOf: (id: number) => string[],
     private readonly folder: string,
     private readonly onDeath: (reason: string) => void,
   ) {
@@ -77,7 +77,7 @@ export class Workers {
 
   add(): Worker {
     const id = this.all.length;
-    this.all.push(new Worker(id, this.flags, join(this.folder, `worker-${id}.log`), this.onDeath));
+    this.all.push(new Worker(id, this.flagsOf(id), join(this.folder, `worker-${id}.log`), this.onDeath));
     return this.all[id];
   }
 }

@@ -21,6 +21,8 @@ export interface TopicMetadata {
   errorCode: number;
   id: string;
   partitions: Map<number, Leadership>;
+  /** A bit for each operation that we may do, if that was asked and the broker says. Otherwise only the sign bit. */
+  operations: number;
 }
 
 export interface Metadata {
@@ -30,12 +32,12 @@ export interface Metadata {
 }
 
 /** Asks about the brokers, and about these topics alone. It never creates one. */
-export function metadata(version: number, topics: string[]): Exchange<Metadata> {
+export function metadata(version: number, topics: string[], withOperations = false): Exchange<Metadata> {
   const body = new WireWriter(version >= FLEXIBLE).tags().count(topics.length);
   for (const topic of topics) (version >= 10 ? body.uuid('') : body).string(topic).tags();
   body.int8(0); // allow_auto_topic_creation
   if (version >= 8 && version <= 10) body.int8(0); // include_cluster_authorized_operations
-  if (version >= 8) body.int8(0); // include_topic_authorized_operations
+  if (version >= 8) body.int8(Number(withOperations)); // include_topic_authorized_operations
   return { api: METADATA, version, body: body.tags().buffer, decode: (answer) => decode(version, answer) };
 }
 
@@ -64,9 +66,9 @@ function readTopic(version: number, wire: WireReader): [string, TopicMetadata] {
   const [errorCode, name, id] = [wire.int16(), wire.string(), version >= 10 ? wire.uuid() : ''];
   wire.int8(); // is_internal
   const partitions = new Map(wire.array(() => readPartition(version, wire)));
-  if (version >= 8) wire.int32(); // topic_authorized_operations
+  const operations = version >= 8 ? wire.int32() : 1 << 31;
   wire.tags();
-  return [name, { errorCode, id, partitions }];
+  return [name, { errorCode, id, partitions, operations }];
 }
 
 function readPartition(version: number, wire: WireReader): [number, Leadership] {
