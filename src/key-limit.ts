@@ -156,7 +156,7 @@ export class KeyLimit<Key extends string | null, Value> {
 
   private append(entry: Entry<Key, Value>): void {
     entry.appendTo((this.rings[rankOf(entry.absence)] ??= new Link()));
-    if (entry.seenAt > this.latest) this.latest = entry.seenAt;
+    if (entry.seenAt >= this.latest) this.latest = entry.seenAt;
     else this.sorted = false;
   }
 

@@ -54,7 +54,10 @@ async function forecast(file: string | undefined, flags: ForecastFlags): Promise
   const { key, horizon = 1, percentiles } = flags;
 
   const tallies = new Map<string | undefined, Tally>();
+  /** Whether the next record's key has no model. There is no limit to such keys, so none is tallied. */
+  let turnedAway = false;
   const onWarning = (warning: Warning): void => {
+    turnedAway ||= warning.kind === 'turned-away-key';
     if (warning.kind === 'evicted-key') tallies.delete(warning.key);
     run.warnings.ofRow(warning);
   };
@@ -67,9 +70,9 @@ async function forecast(file: string | undefined, flags: ForecastFlags): Promise
   let records = 0;
   let valued = false;
   const take = (record: ConfirmedForecast): void => {
-    let tally = tallies.get(record.key);
-    if (!tally) tallies.set(record.key, (tally = new Tally(record, horizon)));
-    tally.add(record, run.warnings.line);
+    if (!turnedAway && !tallies.has(record.key)) tallies.set(record.key, new Tally(record, horizon));
+    if (!turnedAway) tallies.get(record.key)?.add(record, run.warnings.line);
+    turnedAway = false;
     records++;
     valued ||= record.actual !== null || record.predicted !== null;
     report?.add(record, row);

@@ -96,7 +96,7 @@ export class KeyedForecaster {
     const { maxKeys } = policy;
     const [now, fate] = [++this.rows, fateOf(row)];
     if (now - this.oldestSeenAt > policy.idleRows) this.dropIdle(policy);
-    if (fate === 'turned-away') return this.turnAway(key, 'an earlier operator has maxKeys others that are active');
+    if (fate === 'turned-away') return this.turnAway(key, 'maxKeys others were active when its events came');
     const known = models.see(key, now, fate === 'evicted');
     if (known) return known;
     if (!models.admits(key, now, maxKeys)) return this.turnAway(key, `maxKeys is ${maxKeys} and all those are active`);

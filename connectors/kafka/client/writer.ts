@@ -185,7 +185,7 @@ export class Writer {
     if (!TOO_LARGE.includes(refusalOf(error))) return error;
     const { topic, messages } = lot;
     const bytes = messages.reduce((sum, message) => sum + sizeOf(message), 0);
-    this.misjudgedSize = messages.length === 1 && bytes <= topic.batchBytes;
+    this.misjudgedSize ||= messages.length === 1 && bytes <= topic.batchBytes;
     topic.batchBytes = Math.min(topic.batchBytes, Math.floor(bytes / 2));
     if (messages.length === 1)
       return new KafkaError(

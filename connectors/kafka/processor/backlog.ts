@@ -22,6 +22,8 @@ export class Backlog {
   /** Oldest first. */
   private readonly unsaved = new Map<string, Unsaved>();
   private oldest?: [string, Unsaved];
+  /** Stands at `oldest`. A new iterator would first step over every entry that was deleted. */
+  private cursor = this.unsaved.entries();
   /** Of all rows so far, in bytes. */
   private cost = 0;
   /** The bytes of saves that rows have paid for. */
@@ -49,7 +51,7 @@ export class Backlog {
     let unsaved = this.unsaved.get(key);
     if (!unsaved) {
       this.unsaved.set(key, (unsaved = { from: offset, rows: 0, since: performance.now(), costBefore: this.cost }));
-      this.oldest ??= [key, unsaved];
+      this.oldest ??= (this.cursor = this.unsaved.entries()).next().value;
     }
     const cost = BYTES_A_ROW + bytes;
     this.cost += cost;
@@ -69,7 +71,7 @@ export class Backlog {
   delete(key: string): void {
     this.rows -= this.unsaved.get(key)?.rows ?? 0;
     this.unsaved.delete(key);
-    if (key === this.oldest?.[0]) this.oldest = this.unsaved.entries().next().value;
+    if (key === this.oldest?.[0]) this.oldest = this.cursor.next().value;
   }
 
   /** The key that has gone unsaved for longest, if its save is due. With `all`, every save is. */

@@ -157,16 +157,17 @@ export class PartitionRun {
       table.forget(reading.ends);
       return outbox.addEvent({ type: 'tombstone', partition, offset, key: reading.ends });
     }
+    const hasModel = 'key' in reading && table.pipelineOf(reading.key) !== undefined;
     if (!Array.isArray(outcome)) {
       if (!written) this.refusal = outbox.addInvalid(message, outcome.invalid);
       if ('key' in reading && !this.refusal) table.noteRefused(reading.key, message);
     } else if ('key' in reading) {
       const key = this.plan.options.key === undefined ? message.key : reading.key;
       for (const record of outcome) outbox.addRecord(record, key, message, written);
-      if (!table.pipelineOf(reading.key)) outbox.addEvent({ type: 'turned-away', partition, key: reading.key });
+      if (!hasModel) outbox.addEvent({ type: 'turned-away', partition, key: reading.key });
     }
     if (this.refusal) return;
-    if (this.plan.journals && 'key' in reading && table.pipelineOf(reading.key)) journal.add(message);
+    if (this.plan.journals && hasModel) journal.add(message);
     for (let key; (key = table.evict(offset)) !== undefined;) outbox.addEvent({ type: 'evicted', partition, key });
   }
 

@@ -1,6 +1,8 @@
 // What is written to the state topic, and that a restore is exact whatever has become of the input.
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Backlog } from '../../../../connectors/kafka/processor/backlog.js';
+import { KeyTable } from '../../../../connectors/kafka/processor/key-table.js';
+import { KeyLimit } from '../../../../src/key-limit.js';
 import { json, range, withBroker } from '../support/broker.js';
 import { inMemory, series } from '../support/series.js';
 import { broker, crashAtEnd, output, start, stateOf } from './run.js';
@@ -35,6 +37,19 @@ describe('the saving of models', () => {
     const { longest } = costs({ keys: 300, modelBytes: 100_000, messageBytes: 10_000, rows: 50_000 });
     expect(longest * 10_000).toBeLessThan(1.5 * 300 * 100_000);
   });
+});
+
+it('a partition finds the key to evict without going through its keys', () => {
+  const table = new KeyTable({ maxKeys: 50, snapshotInterval: Infinity, chunkBytes: 1000 });
+  const all = vi.spyOn(KeyLimit.prototype, 'all');
+  onTestFinished(() => all.mockRestore());
+  const evicted = range(200).flatMap((offset) => {
+    if (table.admits(`k${offset}`, offset)) table.noteLearned(`k${offset}`, { close() {} }, { offset });
+    return table.evict(offset) ?? [];
+  });
+  expect(evicted).toEqual(range(150).map((i) => `k${i}`));
+  expect([table.backlog.from, table.backlog.rows]).toEqual([150, 50]);
+  expect(all).not.toHaveBeenCalled();
 });
 
 withBroker('kafkaProcessor', () => {
