@@ -20,7 +20,8 @@ withBroker('the tutorial', () => {
     const env = { KAFKA_BROKERS: brokers.join() };
     const terminal = new Terminal(env);
     onTestFinished(() => terminal.close());
-    expect(terminal.replay(step)).toBe(step);
+    // Memory is measured, and differs from one run to the next.
+    expect(terminal.replay(step).replace(/(?<=^Size: +)about.*/m, '…')).toBe(step);
 
     const run = slantsKafka(/```sh\nnpx slants kafka([^`]*)/.exec(step)[1].match(/[^\s\\]+/g), env);
     await run.logged(/is ready/);

@@ -83,6 +83,19 @@ withBroker('kafkaProcessor', () => {
     expect(await journalOf(names)).not.toEqual([]);
   });
 
+  it('saves models and trims the journal as a long input flows, and restores exactly from both', async () => {
+    const [names, rows] = [await broker.topics(), series(20)];
+    const padded = (count) => rows.next(count).map(({ key, value }) => ({ key, value: value.padEnd(40_000) }));
+    for (let sent = 0; sent < 600; sent += 200) await broker.send(names.from, padded(200), { compression: 1 });
+    await crashAtEnd(names);
+    const kept = (await journalOf(names)).reduce((sum, [, bytes]) => sum + bytes.length, 0);
+    expect(kept).toBeLessThan(16e6);
+    await broker.send(names.from, rows.next(40));
+    const run = await start(names).finish();
+    expect(run.events('restored')[0].replayed).toBeGreaterThan(0);
+    expect(await output(names)).toEqual(inMemory(rows.sent));
+  });
+
   it('is exact across crashes while snapshotInterval comes and goes', async () => {
     const [names, rows] = [await broker.topics(), series(5)];
     const replayed = [];
