@@ -50,11 +50,11 @@ export class KeyedForecaster {
   }
 
   get keys(): string[] {
-    return [...this.models.keys()];
+    return this.models.all().map(({ key }) => key);
   }
 
   modelOf(key: string): Forecaster | undefined {
-    return this.models.get(key)?.model;
+    return this.models.get(key)?.value;
   }
 
   push(row: Row, policy: KeyPolicy): Forecast {
