@@ -4,7 +4,7 @@ import type { Position } from '../src/feed/calendar/position.js';
 import { History } from '../src/feed/guard/history.js';
 import { Lagger } from '../src/feed/rows/lagger.js';
 import { forecasterPlan } from '../src/forecast/plan.js';
-import { SLANTS_OPTIONS } from '../src/forecast/slants-options.js';
+import { SLANTS_OPTIONS, type SlantsOptions } from '../src/forecast/slants-options.js';
 import { OptionReader } from '../src/options.js';
 import { cyclesAhead, type Description, furthestPower, stepInputs } from '../src/series/network/inputs.js';
 import { OwnPast } from '../src/series/own-past.js';
@@ -42,7 +42,7 @@ export function sampleOf({ simple }: OwnPast, told: Description, steps: number[]
 /** Gives the function that has a series' own past learn one more row. */
 export function learner(timed: boolean): { own: OwnPast; learn(y: number, time?: number): Position } {
   const plan = forecasterPlan(
-    new OptionReader('training', { target: 'y', ...(timed && { time: 'time' }) }, SLANTS_OPTIONS),
+    new OptionReader<SlantsOptions>('training', { target: 'y', ...(timed && { time: 'time' }) }, SLANTS_OPTIONS),
   );
   const lagger = new Lagger(plan.lagger);
   const history = new History(plan.spline.history + lagger.layout.reach, true);
@@ -50,7 +50,10 @@ export function learner(timed: boolean): { own: OwnPast; learn(y: number, time?:
   return {
     own,
     learn(y, time) {
-      const window = lagger.push({ y: Number.isNaN(y) ? null : y, time: time && new Date(time) });
+      const window = lagger.push({
+        y: Number.isNaN(y) ? null : y,
+        time: time === undefined ? undefined : new Date(time),
+      });
       own.learn({ past: history.push(window, 0, null), position: window.position, known: [] });
       return window.position;
     },

@@ -11,4 +11,4 @@ const layout = { facts: FACTS, family: FAMILY_INPUTS, step: STEP_INPUTS, smoothe
 writeFileSync(join(folder, 'layout.json'), JSON.stringify(layout));
 for (let seed = first; seed < first + count; seed++)
   for (const { families, numbers } of samplesOf(seed))
-    appendFileSync(join(folder, `${families}-${first}.f32`), numbers);
+    appendFileSync(join(folder, `${families}-${first}.f32`), new Uint8Array(numbers.buffer));

@@ -1,48 +1,54 @@
-import type { Weighting } from './network/network.js';
 import type { Family } from './simple/family.js';
-import { SMOOTHERS } from './simple/smoothers.js';
+import type { Choice } from './weightings.js';
 
-const levels = new Float64Array(SMOOTHERS);
+/** The most families that a series has. */
+const FAMILIES = 64;
+
+const levels = new Float64Array(16);
 
 /**
  * The weighted forecasters at one number of ticks ahead, summed by family. Between two anchors all of this changes in a
- * straight line, so a step costs one look at each family's shape.
+ * straight line, so a step costs one look at each family's shape. It is written over for each forecast.
  */
 export class Anchor {
   /** By family: its weight, and that times each of its level, the gain of its shape, and its smoothers' disagreement. */
-  readonly sums: number[];
+  readonly weights = new Float64Array(FAMILIES);
+  readonly levels = new Float64Array(FAMILIES);
+  readonly gains = new Float64Array(FAMILIES);
+  readonly spreads = new Float64Array(FAMILIES);
   /** What the slopes add. */
-  readonly trend: number;
+  trend = 0.5;
+  private used: readonly number[] = [];
 
-  constructor(
-    readonly ticks: number,
-    readonly weighting: Weighting,
+  set(
+    ticks: number,
+    { families: numbers, weights, smoothers, shares, ends }: Choice,
     families: readonly Family[],
-  ) {
-    const { weights, smoothers } = weighting;
-    const sums = (this.sums = new Array<number>(SUMS * families.length).fill(0.5).fill(0));
+  ): void {
+    for (const number of this.used)
+      this.weights[number] = this.levels[number] = this.gains[number] = this.spreads[number] = 0;
+    this.used = numbers;
     let trend = 0;
-    for (let i = 0; i < weights.length; i++) {
-      const family = families[weighting.families[i]];
-      const from = i * SMOOTHERS;
+    for (let i = 0, from = 0; i < numbers.length; from = ends[i++]) {
+      const number = numbers[i];
+      const family = families[number];
+      const { slopes } = family.smoothers;
       let level = 0;
-      let apart = 0;
-      for (let k = 0; k < SMOOTHERS; k++) {
-        if (smoothers[from + k] === 0) continue;
-        level += smoothers[from + k] * (levels[k] = family.levelAt(k, ticks));
-        if (family.smoothers.slopes[k] !== 0)
-          trend += weights[i] * smoothers[from + k] * (levels[k] - family.levelAt(k, 0));
+      let rise = 0;
+      let spread = 0;
+      for (let j = from; j < ends[i]; j++) {
+        const k = smoothers[j];
+        const own = (levels[j - from] = family.levelAt(k, ticks));
+        level += shares[j] * own;
+        if (slopes[k] !== 0) rise += shares[j] * (own - family.levelAt(k, 0));
       }
-      for (let k = 0; k < SMOOTHERS; k++)
-        if (smoothers[from + k] > 0) apart += smoothers[from + k] * Math.abs(levels[k] - level);
-      const at = SUMS * weighting.families[i];
-      sums[at + WEIGHT] = weights[i];
-      sums[at + LEVEL] = weights[i] * level;
-      sums[at + GAIN] = weights[i] * family.gainOf(level);
-      sums[at + APART] = weights[i] * apart;
+      for (let j = from; j < ends[i]; j++) spread += shares[j] * Math.abs(levels[j - from] - level);
+      this.weights[number] = weights[i];
+      this.levels[number] = weights[i] * level;
+      this.gains[number] = weights[i] * family.gainOf(level);
+      this.spreads[number] = weights[i] * spread;
+      trend += weights[i] * rise;
     }
     this.trend = trend;
   }
 }
-
-export const [WEIGHT, LEVEL, GAIN, APART, SUMS] = [0, 1, 2, 3, 4];

@@ -48,10 +48,11 @@ export class Calibration {
     const { logs, waiting } = this;
     let kept = 0;
     for (const trial of waiting) {
-      const [step, due, lower, upper, missRate] = trial;
+      const due = trial[1];
       // Times that stand still or go back must not let the list grow.
       if (due > tick && waiting.length < 32) waiting[kept++] = trial;
       if (due !== tick || Number.isNaN(value)) continue;
+      const [step, , lower, upper, missRate] = trial;
       logs[step] = clamp(logs[step] + RATE * (Number(value < lower || value > upper) - missRate), LEAST, MOST);
     }
     waiting.length = kept;

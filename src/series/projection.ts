@@ -1,13 +1,14 @@
 import { clamp, saturate } from '../numbers.js';
-import type { Anchor } from './anchor.js';
 import type { Calibration } from './calibration.js';
 import { KNOT_GAP, KNOTS } from './network/network.js';
+import type { Weightings } from './weightings.js';
 
 // A step's cells. After these come its parts, which with the base and the level add up to the value.
-export const [VALUE, CENTRE, WIDTH, POWER, WAY, PARTS] = [0, 1, 2, 3, 4, 5];
+export const CELLS = { VALUE: 0, CENTRE: 1, WIDTH: 2, POWER: 3, WAY: 4, PARTS: 5 } as const;
+const { VALUE, CENTRE, WIDTH, POWER, WAY, PARTS } = CELLS;
 export const [LEVEL, TREND, HOLIDAY, MONTH_DAY] = ['level', 'trend', 'holiday', 'day of the month'];
 
-const MIDDLE = KNOTS >> 1;
+const [MIDDLE, LAST_GAP, PER_SCORE] = [KNOTS >> 1, KNOTS - 2, 1 / KNOT_GAP];
 
 /** What a projection's steps have in common. */
 export interface Frame {
@@ -17,10 +18,9 @@ export interface Frame {
   /** In that unit: the series' long-run mean, and the least that it may be. */
   base: number;
   floor: number;
-  /** By power of two. There are none until the series has changed. */
-  anchors: readonly Anchor[];
+  /** There are none until the series has changed. */
+  weightings: Weightings | undefined;
   calibration: Calibration['factors'];
-  fading: readonly [number, number];
 }
 
 /** The forecasts made at one moment from a series' own past, with their distributions and their parts. It never changes. */
@@ -45,13 +45,13 @@ export class Projection {
     const { cells, frame } = this;
     const at = (step - 1) * this.stride;
     const width = cells[at + WIDTH];
-    if (!(width > 0)) return width;
-    const power = cells[at + POWER];
+    if (!(width > 0) || !frame.weightings) return width;
+    const power = cells[at + POWER] | 0;
     const way = cells[at + WAY];
-    const near = frame.anchors[power].weighting.knots;
-    const far = way > 0 ? frame.anchors[power + 1].weighting.knots : near;
-    const place = MIDDLE + score / KNOT_GAP;
-    const knot = clamp(Math.floor(place), 0, KNOTS - 2);
+    const near = frame.weightings.at(power).knots;
+    const far = way > 0 ? frame.weightings.at(power + 1).knots : near;
+    const place = MIDDLE + score * PER_SCORE;
+    const knot = clamp(Math.floor(place), 0, LAST_GAP) | 0;
     const below = near[knot] + way * (far[knot] - near[knot]);
     const above = near[knot + 1] + way * (far[knot + 1] - near[knot + 1]);
     const median = near[MIDDLE] + way * (far[MIDDLE] - near[MIDDLE]);
@@ -65,12 +65,13 @@ export class Projection {
   lastingAt(step: number): number {
     const { cells, frame } = this;
     const at = (step - 1) * this.stride;
-    const [near, way] = [frame.anchors[cells[at + POWER]]?.weighting.lasting ?? 0, cells[at + WAY]];
-    return way > 0 ? near + way * (frame.anchors[cells[at + POWER] + 1].weighting.lasting - near) : near;
+    const [power, way] = [cells[at + POWER], cells[at + WAY]];
+    const [near, far] = [power, power + Math.ceil(way)].map((each) => frame.weightings?.at(each).lasting ?? 0);
+    return near + way * (far - near);
   }
 
   get fading(): readonly [number, number] {
-    return this.frame.fading;
+    return this.frame.weightings?.network.fading ?? [0, 0];
   }
 
   /** The sum of the parts from one on, up to another. */

@@ -2,14 +2,20 @@
 // (network/), and any step is worked out from those when it is asked for (project.ts).
 import type { Position } from '../feed/calendar/position.js';
 import { normalScore } from '../normal.js';
-import { saturate } from '../numbers.js';
+import { isSame, saturate } from '../numbers.js';
 import { Calibration, type SavedCalibration } from './calibration.js';
 import { OwnPast, type SavedPast, type SeriesOptions, type SeriesRow } from './own-past.js';
 import { nameOf } from './periods/calendar-periods.js';
-import { Projector } from './project.js';
+import { project } from './project.js';
 import { HOLIDAY, MONTH_DAY, Projection, TREND } from './projection.js';
 import type { Cycle } from './simple/cycle.js';
 import { Weightings } from './weightings.js';
+
+/** The network runs less often as a series ages, by one more factor for so many rows, up to the most. */
+const [SLOWING_ROWS, SLOWEST] = [300, 5];
+/** The factor for a forecaster that has next to no weight, which also tries far steps that much less often. */
+const WEAK_SLOWNESS = 13;
+const NONE: readonly number[][] = [];
 
 export interface ForecasterOptions extends SeriesOptions {
   /** Of the intervals that it corrects its widths by. */
@@ -44,20 +50,22 @@ export class SeriesForecaster {
     this.negative = saved?.negative ?? false;
   }
 
-  /** Learns a row, and forecasts so many after it. Null until there has been a value. */
-  learn(row: SeriesRow, horizon: number): Projection | null {
+  /** Learns a row, and forecasts so many after it. Null until there has been a value. `weak`: whether it has next to no weight. */
+  learn(row: SeriesRow, horizon: number, weak = false): Projection | null {
     const { own, calibration, series } = this;
     const { past, position } = row;
     const value = past.raw(series, 0);
     const stray = past.isStray(series);
     this.negative ||= value < 0 && !stray;
     calibration.learn(position.tick, stray ? NaN : value);
+    own.slowness = weak ? WEAK_SLOWNESS : Math.min(SLOWEST, Math.ceil(past.count / SLOWING_ROWS));
     own.learn(row);
     const projection = this.forecast(position, horizon);
     if (!projection) return null;
     this.try(projection, 1, 1, position);
-    if (past.count % own.slowness === 0)
-      for (const step of Calibration.stepsAt(past.count / own.slowness))
+    const thinning = weak ? WEAK_SLOWNESS : 1;
+    if (past.count % thinning === 0)
+      for (const step of Calibration.stepsAt(past.count / thinning))
         if (step <= horizon) this.try(projection, step, step, position);
         else this.try(this.project(position, step, step), 1, step, position);
     return projection;
@@ -88,23 +96,20 @@ export class SeriesForecaster {
     const { description, known, unit, usual } = own;
     if (description !== this.weightings?.description) this.weightings = description && new Weightings(description);
     const floor = this.floor / unit;
-    const projector = new Projector(own, this.weightings, floor, last - first + 1);
-    const effects = known?.effectsOn(position, last, usual, told).map((path) => path.slice(first - 1)) ?? [];
-    for (let step = first; step <= last; step++) projector.fill(step - first, position, step, effects);
-    return new Projection(projector.cells, {
+    const effects = known?.effectsOn(position, last, usual, told) ?? NONE;
+    return new Projection(project(own, this.weightings, { position, first, last, known: effects, floor }), {
       names: this.namesAt(position),
       unit,
       base: own.simple.habits.mean,
       floor,
-      anchors: projector.anchors,
+      weightings: this.weightings,
       calibration: this.calibration.factors,
-      fading: this.weightings?.network.fading ?? [0, 0],
     });
   }
 
   private namesAt(position: Position): string[] {
     const { cycles } = this.own.simple;
-    if (cycles !== this.named.cycles || !Object.is(position.millis, this.named.millis)) {
+    if (cycles !== this.named.cycles || !isSame(position.millis, this.named.millis)) {
       const seasons = cycles.map(({ period }) => nameOf(period, position));
       this.named = {
         cycles,

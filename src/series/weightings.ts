@@ -1,36 +1,85 @@
 import { clamp } from '../numbers.js';
 import { cyclesAhead, type Description, furthestPower, stepInputs } from './network/inputs.js';
-import { Network, type Weighting } from './network/network.js';
+import { KNOT_GAP, KNOTS, Network, type Weighting } from './network/network.js';
+import { SMOOTHERS } from './simple/smoothers.js';
 
 /** Past the network's furthest step, a width grows at each doubling as it last did, by at most this factor. */
 const MOST_GROWTH = 1.6;
+/** A family with less than this share of the best one's weight is left out, to spare its cost. */
+const LEAST_WEIGHT = 0.08;
+
+const HEIGHTS = Array.from({ length: KNOTS }, (_, i) => Math.exp(-(((i - (KNOTS >> 1)) * KNOT_GAP) ** 2) / 2));
+/** The share of a distribution that each of its knots stands for. */
+export const MASS = HEIGHTS.map((height) => height / HEIGHTS.reduce((a, b) => a + b));
+
+/** A weighting, in the form that each row needs. */
+export interface Choice extends Pick<Weighting, 'widths' | 'knots' | 'lasting' | 'weights'> {
+  /** The families that have weight, by their numbers. */
+  families: number[];
+  /** For each of them in turn, the smoothers that have weight and that weight, and where its smoothers end. */
+  smoothers: number[];
+  shares: number[];
+  ends: number[];
+  /** Of the knots. */
+  mean: number;
+}
 
 /** What the network says of 1, 2, 4, 8 … ticks ahead, given one description. Each is worked out when it is first needed. */
 export class Weightings {
   readonly network: Network;
-  private readonly byPower: Weighting[] = [];
+  private readonly byPower: (Choice | undefined)[] = [];
 
   constructor(readonly description: Description) {
-    this.network = new Network(description.facts, description.inputs);
+    this.network = new Network(description.facts, description.inputs, LEAST_WEIGHT);
   }
 
-  at(power: number): Weighting {
-    return (this.byPower[power] ??=
-      power > furthestPower(this.description) ? this.beyond(power) : this.weigh(2 ** power));
+  at(power: number): Choice {
+    const { byPower, description } = this;
+    while (byPower.length <= power) byPower.push(undefined);
+    return (byPower[power] ??= power > furthestPower(description) ? this.beyond(power) : this.weigh(2 ** power));
   }
 
-  private weigh(ticks: number): Weighting {
+  private weigh(ticks: number): Choice {
     const { description, network } = this;
     const ahead = description.families.map((_, i) => cyclesAhead(ticks, description, i));
-    return network.weigh(stepInputs(ticks, description), ahead);
+    const {
+      families,
+      weights,
+      smoothers: all,
+      widths,
+      knots,
+      lasting,
+    } = network.weigh(stepInputs(ticks, description), ahead);
+    const [smoothers, shares, ends]: number[][] = [[], [], []];
+    for (let i = 0; i < families.length; i++) {
+      for (let k = 0; k < SMOOTHERS; k++) {
+        if (all[i * SMOOTHERS + k] === 0) continue;
+        smoothers.push(k);
+        shares.push(all[i * SMOOTHERS + k]);
+      }
+      ends.push(smoothers.length);
+    }
+    const mean = knots.reduce((sum, knot, i) => sum + MASS[i] * knot, 0);
+    return {
+      families: families.map((i) => description.families[i]),
+      weights,
+      smoothers,
+      shares,
+      ends,
+      widths,
+      knots,
+      lasting,
+      mean,
+    };
   }
 
-  private beyond(power: number): Weighting {
+  private beyond(power: number): Choice {
     const [before, last] = [this.at(power - 2), this.at(power - 1)];
-    const size = ({ widths: [a, b, c], knots }: Weighting): number =>
-      (a + b + c) * (knots[knots.length - 3] - knots[2]);
+    const size = ({ widths: [a, b, c], knots }: Choice): number => (a + b + c) * (knots[knots.length - 3] - knots[2]);
     const growth = clamp(size(last) / size(before), 1, MOST_GROWTH);
+    const { families, weights, smoothers, shares, ends, knots, lasting, mean } = last;
     // Disagreement grows by itself, as trends part.
-    return { ...last, widths: last.widths.map((width, i) => (i < 3 ? growth * width : width)) };
+    const widths = last.widths.map((width, i) => (i < 3 ? growth * width : width));
+    return { families, weights, smoothers, shares, ends, widths, knots, lasting, mean };
   }
 }

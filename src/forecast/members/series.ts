@@ -6,8 +6,8 @@ import { type ForecasterOptions, type SavedSeries, SeriesForecaster } from '../.
 import type { Member, MemberPlan, Observation, Outlook, Reason, Seat } from '../blend/member.js';
 import { frozen, type FrozenOutlook, thawed } from '../blend/outlooks.js';
 
-/** With less weight than this one step ahead, and no further step to forecast, its network runs this much less often. */
-const WEAK = { weight: 0.02, slowness: 8 };
+/** With less weight than this one step ahead, and no further step to forecast, it spares its network. */
+const WEAK = 0.02;
 
 interface SavedMember {
   series?: SavedSeries;
@@ -114,8 +114,7 @@ export class SeriesMember implements Member {
     const { own } = forecaster;
     this.serial = past.count;
     this.expected = this.usualAt(position.tick) + own.unit * own.daysEffectAt(position, 0);
-    own.slowness = horizon === 1 && seat.weights[0] < WEAK.weight ? WEAK.slowness : 1;
-    this.latest = this.outlookOf(forecaster.learn(row, horizon), row);
+    this.latest = this.outlookOf(forecaster.learn(row, horizon, horizon === 1 && seat.weights[0] < WEAK), row);
     this.instant = past.layout.instant;
     // Such a forecast waits for the next row, so it must be no more than what can be saved.
     if (this.instant) this.latest = thawed(frozen(this.latest));

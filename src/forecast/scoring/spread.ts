@@ -42,7 +42,8 @@ export class Spread implements Distribution {
     private readonly clock: Position,
     readonly coverage: Coverage,
   ) {
-    this.own = outlook.distribution;
+    const own = outlook.distribution;
+    this.own = own && !Number.isNaN(own.offsetAt(1, 0)) ? own : undefined;
   }
 
   /** The share of a step's interval that the distribution speaks for. */
@@ -110,9 +111,8 @@ export class Spread implements Distribution {
     this.way = step < far.step ? (step - near.step) / (far.step - near.step) : 1;
     this.radius = this.way < 1 ? near.radius + this.way * (far.radius - near.radius) : far.radius;
     // Beyond the anchors, only a distribution that has no width yet leaves a step to the errors.
-    if (step > far.step) this.radius *= Math.sqrt(step / far.step);
-    const speaks = own !== undefined && !Number.isNaN(own.offsetAt(1, 0));
-    this.share = !speaks ? 0 : Number.isNaN(this.radius) ? 1 : (this.outlook.shareAt?.(step) ?? 1);
+    if (step > far.step && !own) this.radius *= Math.sqrt(step / far.step);
+    this.share = !own ? 0 : Number.isNaN(this.radius) ? 1 : (this.outlook.shareAt?.(step) ?? 1);
     this.factor = this.share < 1 ? far.rhythm.factorAt(this.clock.tickAt(step)) : 1;
   }
 }

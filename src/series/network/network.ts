@@ -65,7 +65,7 @@ export class Network {
   constructor(
     facts: Float32Array,
     private readonly inputs: Float32Array,
-    private readonly least = 0.01,
+    private readonly least: number,
   ) {
     const { family, key, series, context } = layers();
     this.count = inputs.length / FAMILY_INPUTS;
@@ -132,7 +132,7 @@ export class Network {
       const errors = byUsual * inputs[at + USUAL + k] + byRecent * inputs[at + RECENT + k];
       smoothers.push(first[k] + query[KEY + SMOOTHERS + k] - errors);
     }
-    softmax(smoothers, from, this.least / 10);
+    softmax(smoothers, from, this.least / 8);
     for (let j = 0; j < KEY; j++) chosen[WIDE + j] += weight * each[family * KEY + j];
     for (let k = 0; k < SMOOTHERS; k++) {
       const joint = weight * smoothers[from + k];

@@ -10,6 +10,9 @@ const [LEAST_RATIO, MOST_RATIO] = [0.02, 50];
 /** An exponential trend goes on until it has multiplied the level by e to this power. */
 const MOST_GROWTH = 3;
 
+/** The shapes under a family's own, for as many ticks as are ever asked for at once. */
+const lower = new Float64Array(128);
+
 export interface FamilyDesign {
   readonly kind: Kind;
   readonly profile?: ProfileDesign;
@@ -74,6 +77,18 @@ export class Family {
     if (!under) return own;
     const below = under.shapeAt(tick);
     return this.adds ? own + below : own + below + own * below;
+  }
+
+  /** Writes `shapeAt` for each of some ticks. */
+  shapesAt(ticks: Float64Array, count: number, out: Float64Array): void {
+    const { profile, under, weekend } = this;
+    if (!profile || weekend || under?.under || !profile.atEach(ticks, count, out)) {
+      for (let i = 0; i < count; i++) out[i] = this.shapeAt(ticks[i]);
+    } else if (under) {
+      under.shapesAt(ticks, count, lower);
+      const multiplies = this.adds ? 0 : 1;
+      for (let i = 0; i < count; i++) out[i] = out[i] + lower[i] + multiplies * out[i] * lower[i];
+    }
   }
 
   /** The shape's mean over its cycle. */

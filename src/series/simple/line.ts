@@ -1,12 +1,10 @@
 // A straight line through weighted values, as five numbers in an array. Time is in ticks, and the latest row is at 0.
 
-export const WEIGHT = 0;
-const MEAN_TIME = 1;
-export const MEAN = 2;
+const [WEIGHT, MEAN_TIME, MEAN] = [0, 1, 2];
 /** The weighted sums of the squares of the times, and of times by values, about their means. */
-export const SQUARES = 3;
-export const PRODUCTS = 4;
-export const LINE = 5;
+const [SQUARES, PRODUCTS] = [3, 4];
+/** Other files copy these into constants of their own, since V8 looks an import up at each use. */
+export const PLACES = { WEIGHT, MEAN, SQUARES, PRODUCTS, LINE: 5 };
 
 /** Takes a value that came `gap` ticks after the last, and keeps a share `keep` of what came before. */
 export function addToLine(

@@ -33,6 +33,7 @@ export class Profile {
   private readonly tallies: Float64Array;
   private readonly period: number;
   private readonly knots: number;
+  private readonly whole: boolean;
 
   constructor(
     private readonly design: ProfileDesign,
@@ -44,6 +45,7 @@ export class Profile {
     this.tallies = saved?.tallies.slice() ?? new Float64Array(TALLIES);
     this.period = period;
     this.knots = knots;
+    this.whole = Number.isInteger(period);
   }
 
   get mean(): number {
@@ -57,6 +59,21 @@ export class Profile {
     const place = (phase * knots) / this.period;
     const knot = Math.min(place | 0, knots - 1);
     return values[knot] + (place - knot) * (values[knot + 1 === knots ? 0 : knot + 1] - values[knot]);
+  }
+
+  /** Writes the value at each of some ticks. Returns false if one of them hasn't been seen. */
+  atEach(ticks: Float64Array, count: number, out: Float64Array): boolean {
+    const { period } = this;
+    let sum = 0;
+    for (let i = 0, phase = NaN; i < count; i++) {
+      // Most ticks follow the one before. Where the period has a fraction, that would let rounding build up.
+      phase =
+        i > 0 && this.whole && ticks[i] === ticks[i - 1] + 1 && phase + 1 < period
+          ? phase + 1
+          : phaseOf(ticks[i], period);
+      sum += out[i] = this.at(phase);
+    }
+    return !Number.isNaN(sum);
   }
 
   learn(phase: number, value: number): void {

@@ -1,7 +1,8 @@
 // The line through the rows since the latest change of level or slope, which a two-sided CUSUM finds (Page, 1954).
 import { clamp } from '../../numbers.js';
-import { addToLine, endOfLine, LINE, MEAN, PRODUCTS, SQUARES, WEIGHT } from './line.js';
+import { addToLine, endOfLine, PLACES } from './line.js';
 
+const { WEIGHT, MEAN, SQUARES, PRODUCTS, LINE } = PLACES;
 /** In mean absolute errors: the most that one error counts, what it may be for free, and the sum that is a change. */
 const [LARGEST, ALLOWANCE, THRESHOLD] = [4.5, 0.8, 8];
 /** A new segment's slope starts at the old one's, which counts as this sum of squared ticks: about seven rows. */
@@ -23,7 +24,7 @@ export function addToSegment(state: Float64Array, gap: number, value: number, we
   for (let at = LINE, sign = 1; sign >= -1; at += SIDE, sign -= 2) {
     // A sudden change began at its first outlier, whatever the sum had gathered by chance before it.
     const sum = outlying && state[OUTLYING] !== counted ? 0 : state[at + LINE];
-    state[at + LINE] = Math.max(0, sum + sign * counted - ALLOWANCE);
+    state[at + LINE] = clamp(sum + sign * counted - ALLOWANCE, 0, Infinity);
     if (state[at + LINE] > 0) addToLine(state, at, gap, value, weight, sum > 0 ? 1 : 0);
     if (state[at + LINE] > THRESHOLD) restart(state, at);
   }

@@ -1,9 +1,10 @@
 // Sixteen ways to carry a series on once a seasonal shape is taken out of it, and how each has erred one row ahead.
 // A long smoother's errors say how far steps would fare, so nothing here needs a horizon.
 import { clamp } from '../../numbers.js';
-import { addToLine, endOfLine, LINE, PRODUCTS, SQUARES, WEIGHT } from './line.js';
+import { addToLine, endOfLine, PLACES } from './line.js';
 import { addToSegment, readSegment, SEGMENT } from './segment.js';
 
+const { WEIGHT, SQUARES, PRODUCTS, LINE } = PLACES;
 /** In rows. After the levels and the lines come the three of the latest segment. */
 const LEVEL_SPANS = [1, 3, 8, 24, 80, 300, 2000];
 const LINE_SPANS = [2, 5, 14, 45, 200, 3000];
@@ -18,6 +19,7 @@ export const [SHORT_LEVEL, MEDIUM_LEVEL, LONG_LEVEL] = [2, 4, 6];
 const DAMPING = SPANS.map((span, k) => (k < FIRST_SEGMENT - 2 ? 1 / (8 * span) : 0));
 /** Recent errors are those of this many rows more than the span. */
 const RECENT_ROWS = 12;
+const RECENT_RATES = SPANS.map((span) => 1 / (RECENT_ROWS + span));
 /** An error counts as at most this many usual ones, so that one jump doesn't decide the next thousand rows. */
 const LARGEST_ERROR = 8;
 
@@ -115,15 +117,22 @@ export class Smoothers {
     const { state, levels, slopes } = this;
     const rows = state[ROWS];
     const slow = 1 / Math.min(rows, memory);
-    for (let k = 0; k < SMOOTHERS; k++) {
-      const error = gain * (value - levels[k] - gap * slopes[k]);
-      const size = Math.abs(error);
-      const limit = LARGEST_ERROR * Math.max(state[USUAL + k], state[RECENT + k], move);
-      const kept = size > limit ? limit / size : 1;
-      const quick = Math.max(slow, 1 / (RECENT_ROWS + SPANS[k]));
-      state[USUAL + k] += slow * (kept * size - state[USUAL + k]);
-      state[RECENT + k] += quick * (kept * size - state[RECENT + k]);
-      state[BIAS + k] += quick * (kept * error - state[BIAS + k]);
+    const least = LARGEST_ERROR * move;
+    for (let k = 0; k < SPANS.length; k++) {
+      const usual = state[USUAL + k];
+      const recent = state[RECENT + k];
+      let error = gain * (value - levels[k] - gap * slopes[k]);
+      let size = Math.abs(error);
+      if (size > least) {
+        const limit = LARGEST_ERROR * Math.max(usual, recent, move);
+        const kept = size > limit ? limit / size : 1;
+        error *= kept;
+        size *= kept;
+      }
+      const quick = slow > RECENT_RATES[k] ? slow : RECENT_RATES[k];
+      state[USUAL + k] = usual + slow * (size - usual);
+      state[RECENT + k] = recent + quick * (size - recent);
+      state[BIAS + k] += quick * (error - state[BIAS + k]);
     }
     state[BASELINE] += slow * (baseline - state[BASELINE]);
   }

@@ -2,13 +2,14 @@ import { Matrix, solve } from 'ml-matrix';
 import { expect, it } from 'vitest';
 import { normalScore, normalShare } from '../../../src/normal.js';
 import { validatedRidge } from '../../../src/series/known/ridge.js';
-import { addToLine, endOfLine, LINE, PRODUCTS, SQUARES } from '../../../src/series/simple/line.js';
+import { addToLine, endOfLine, PLACES } from '../../../src/series/simple/line.js';
 import { Lesson, Smoothers } from '../../../src/series/simple/smoothers.js';
 import { list, random } from './feed.js';
 
 it('a running line is the weighted least-squares line in time, across gaps', () => {
   const { normal, uniform } = random(1);
   const rows = list(60, () => ({ gap: Math.ceil(5 * uniform() ** 3), value: normal(), weight: 0.2 + uniform() }));
+  const { LINE, PRODUCTS, SQUARES } = PLACES;
   const state = new Float64Array(LINE);
   for (const { gap, value, weight } of rows) addToLine(state, 0, gap, value, weight, 0.9);
 
