@@ -10,7 +10,7 @@ const SLOW_TESTS = [
   'test/tutorial.test.ts',
   'test/cli/monitoring.test.ts',
   'test/connectors/prometheus/*.test.ts',
-  'test/cli/{forecast,state,events,watch,recipes,commands,model-flags}.test.ts',
+  'test/cli/{ask,backtest,forecast,state,events,watch,recipes,commands,model-flags}.test.ts',
   'test/cli/report/content.test.ts',
   'test/operators/{restore,restore-members,finite,structure,explain-parts,causes,relearn,faults}.test.ts',
   'test/src/series/seasons.test.ts',

@@ -4,6 +4,7 @@ import { accuracy } from './sections/accuracy.js';
 import { keys, long } from './sections/growth.js';
 import { horizon, horizonPeers, refit } from './sections/horizon.js';
 import { learners } from './sections/learners.js';
+import { questions } from './sections/questions.js';
 import type { Section } from './sections/section.js';
 import { speed } from './sections/speed.js';
 import { hardware } from './support/figures.js';
@@ -15,6 +16,7 @@ const SECTIONS: Record<string, { run: Section; data?: true; peers?: true; slow?:
   accuracy: { run: accuracy, data: true },
   refit: { run: refit, data: true, peers: true },
   speed: { run: speed },
+  questions: { run: questions },
   keys: { run: keys },
   long: { run: long },
   'horizon-peers': { run: horizonPeers, data: true, peers: true, slow: true },

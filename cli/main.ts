@@ -1,6 +1,8 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { askCommand } from './commands/ask.js';
+import { backtestCommand } from './commands/backtest.js';
 import { forecastCommand } from './commands/forecast.js';
 import { graphCommand } from './commands/graph.js';
 import { kafkaCommand } from './commands/kafka.js';
@@ -14,6 +16,8 @@ const { version } = createRequire(import.meta.url)('rx-slants/package.json') as 
 const EXAMPLES = `
 Examples:
   slants forecast demand.csv --target demand --lags 24
+  slants ask disk.csv --horizon 90d --above 90
+  slants backtest sales.csv --horizon 4w
   slants watch hosts.csv --target cpu --key host
   slants graph plant.csv --lags 3 --report plant.html
   slants simulate change | slants forecast - --target x2 --lags 8
@@ -25,7 +29,16 @@ const program = new Command('slants')
   .version(version)
   .addHelpText('after', EXAMPLES)
   .exitOverride();
-for (const command of [forecastCommand(), watchCommand(), graphCommand(), kafkaCommand(), simulateCommand()])
+const COMMANDS = [
+  forecastCommand,
+  askCommand,
+  backtestCommand,
+  watchCommand,
+  graphCommand,
+  kafkaCommand,
+  simulateCommand,
+];
+for (const command of COMMANDS.map((make) => make()))
   program.addCommand(command.exitOverride().showHelpAfterError(`See slants ${command.name()} --help.`));
 
 // A failed write is dealt with where it is made. Unheard, it would end the process with a stack trace.

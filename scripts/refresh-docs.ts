@@ -1,10 +1,10 @@
-// `npm run docs:refresh`: rewrites the output that docs/tutorial.md shows, and retakes docs/report.png from its report.
+// `npm run docs:refresh`: rewrites the output that docs/tutorial.md and docs/questions.md show, and retakes docs/report.png.
 // The step with a topic needs a broker and shows no forecast, so it is left to its test.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { launchChromium } from './chromium.js';
-import { Terminal, TUTORIAL, tutorialParts } from './tutorial.js';
+import { QUESTIONS, Terminal, TUTORIAL, tutorialParts } from './tutorial.js';
 
 const PICTURE = join(TUTORIAL, '../report.png');
 const WIDTH = 860;
@@ -42,8 +42,11 @@ const terminal = new Terminal();
 try {
   const { files, topic } = tutorialParts();
   writeFileSync(TUTORIAL, terminal.replay(files) + topic);
+  writeFileSync(QUESTIONS, terminal.replay(readFileSync(QUESTIONS, 'utf8')));
   await takePicture(join(terminal.folder, 'bikes.html'));
-  console.log('Wrote docs/tutorial.md and docs/report.png. Check that the words around the output still hold.');
+  console.log(
+    'Wrote docs/tutorial.md, docs/questions.md and docs/report.png. Check that the words around the output still hold.',
+  );
 } finally {
   terminal.close();
 }

@@ -1,4 +1,4 @@
-// Runs the commands that docs/tutorial.md shows, for the tests and for `npm run docs:refresh`.
+// Runs the commands that docs/tutorial.md and docs/questions.md show, for the tests and for `npm run docs:refresh`.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -6,10 +6,11 @@ import { fileURLToPath } from 'node:url';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const TUTORIAL = join(ROOT, 'docs/tutorial.md');
+export const QUESTIONS = join(ROOT, 'docs/questions.md');
 const TOPIC_STEP = /^(?=## .*A topic$)/m;
 
-/** Stands in for npx, which would link this package into the user's cache. */
-const NPX = `npx() { if [ "$1" = slants ]; then "$NODE" "$ROOT/dist/cli/main.js" "\${@:2}"; else "$NODE" --import tsx "\${@:2}"; fi; }`;
+/** Stands in for npx, which would link this package into the user's cache. Answers come as they do on a terminal. */
+const NPX = `npx() { case "$2" in ask | backtest) set -- "$1" "$2" --format text "\${@:3}" ;; esac; if [ "$1" = slants ]; then "$NODE" "$ROOT/dist/cli/main.js" "\${@:2}"; else "$NODE" --import tsx "\${@:2}"; fi; }`;
 
 /** The steps that need only files, and the one that needs a broker. */
 export function tutorialParts(): { files: string; topic: string } {

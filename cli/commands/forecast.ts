@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
 import { pipe, tap } from 'rxjs';
-import { type Format, formatter } from '../../connectors/files/formats.js';
+import type { Format } from '../../connectors/files/formats.js';
 import type { FileRow } from '../../connectors/files/index.js';
 import { listNames } from '../../connectors/files/names.js';
 import { confirmTerms } from '../../operators/index.js';
@@ -9,6 +9,7 @@ import { addKeyFlags, modelOf } from '../flags/keys.js';
 import { addModelFlags } from '../flags/model.js';
 import { addRunFlags, FILE_HELP } from '../flags/run.js';
 import { replaceFile } from '../output/output-file.js';
+import { recordCsv } from '../output/record-csv.js';
 import { recordJson } from '../output/record-json.js';
 import { type ModelRunFlags, startModelRun } from '../run/model-run.js';
 import { keysSummary, seriesSummary } from '../summary/summary.js';
@@ -22,6 +23,7 @@ const EXAMPLES = `
 Examples:
   slants forecast demand.csv --target demand --horizon 24 --report demand.html
   slants forecast demand.csv --target demand --horizon 6 --format csv > forecasts.csv
+  slants forecast disk.csv --horizon 7d --above 90
   slants forecast shops.csv --target sales --key shop --state shops.state
   slants forecast events.jsonl --target load --grid 1m --lateness 10s
   tail -n +1 -f feed.csv | slants forecast - --target load --format jsonl
@@ -50,8 +52,8 @@ async function forecast(file: string | undefined, flags: ForecastFlags): Promise
   const started = await startModelRun(file, flags);
   if (!started) return;
   const { run, feed, options, report } = started;
-  const { target, time } = feed;
-  const { key, horizon = 1, percentiles } = flags;
+  const { target } = feed;
+  const { key } = flags;
 
   const tallies = new Map<string | undefined, Tally>();
   const onWarning = (warning: Warning): void => {
@@ -61,14 +63,14 @@ async function forecast(file: string | undefined, flags: ForecastFlags): Promise
   const model = modelOf(flags, { ...options, state: run.stateFile?.state, onWarning });
 
   const format = flags.format ?? (process.stdout.isTTY ? undefined : 'jsonl');
-  const labels = [...(time === undefined ? [] : ['time']), ...(key === undefined ? [] : ['key'])];
-  const line = format === 'csv' ? formatter(format, { horizon, percentiles, labels }) : format && recordJson;
+  const csv = format === 'csv' ? recordCsv({ ...options, key }, run.live) : undefined;
+  const line = csv?.line ?? (format && recordJson);
   let row: FileRow;
   let records = 0;
   let valued = false;
   const take = (record: ConfirmedForecast): void => {
     let tally = tallies.get(record.key);
-    if (!tally) tallies.set(record.key, (tally = new Tally(record, horizon)));
+    if (!tally) tallies.set(record.key, (tally = new Tally(record)));
     tally.add(record, run.warnings.line);
     records++;
     valued ||= record.actual !== null || record.predicted !== null;
@@ -81,6 +83,7 @@ async function forecast(file: string | undefined, flags: ForecastFlags): Promise
     confirmTerms(),
   );
   await run.feed(feed, pipeline, take, Boolean(format) && process.stdout.isTTY);
+  if (csv) run.stdout.add(csv.end());
   if (run.stdout.closed) return;
   if (records === 0 && run.nothingNew) return run.finish(() => 'No new rows.');
   if (records === 0) throw new Error(`${run.warnings.file}: no row could be used`);
@@ -93,6 +96,6 @@ async function forecast(file: string | undefined, flags: ForecastFlags): Promise
   if (flags.model) replaceFile(flags.model, `${JSON.stringify(models, null, 2)}\n`);
   if (flags.report && report) replaceFile(flags.report, report.html());
   await run.finish(() =>
-    key === undefined ? seriesSummary(target, all[0], options) : keysSummary(target, all, records),
+    key === undefined ? seriesSummary(target, all[0], options) : keysSummary(target, all, records, options),
   );
 }

@@ -59,6 +59,10 @@ export function rowStage(
   const time = flags.time || undefined;
   if (every !== undefined && time === undefined)
     throw new UsageError('--grid needs a time column, and none was found. Name it with --time.');
+  if (typeof flags.horizon === 'string' && time === undefined)
+    throw new UsageError(
+      `--horizon ${flags.horizon} needs a time column, and none was found. Give the horizon as a number of rows, or name one with --time.`,
+    );
   const onWarning = ({ kind, message, event }: EventWarning): void =>
     context.onWarning({ kind, event, message: REMEDIES[kind] ? `${message}. ${REMEDIES[kind]}` : message });
   const options = {

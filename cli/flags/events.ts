@@ -10,12 +10,15 @@ import {
 } from '../../src/feed/events/grid-options.js';
 import { isNumber } from '../../src/feed/events/numbers.js';
 import { isTimeZone, TIME_ZONE_RULE } from '../../src/feed/time/zone.js';
+import type { Horizon } from '../../src/forecast/horizon.js';
 import { UsageError } from '../failure.js';
 import { names, wholeNumber } from './values.js';
 
 /** The flags that say how events become rows, in files and topics alike. */
 export interface EventFlags {
   time?: string | false;
+  /** Of a command that forecasts. Known inputs are read this far ahead. */
+  horizon?: Horizon;
   key?: string;
   maxKeys?: number;
   timeZone?: string;

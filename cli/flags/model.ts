@@ -1,6 +1,9 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { lengthOf } from '../../src/feed/events/grid-options.js';
+import type { Horizon } from '../../src/forecast/horizon.js';
+import { LIMITS } from '../../src/limits.js';
 import type { LaggedInput } from '../../src/records.js';
-import { names, numberWhere, repeatable, wholeNumber } from './values.js';
+import { names, numberWhere, repeatable } from './values.js';
 
 type Lags = number | number[];
 type Interaction = [LaggedInput, LaggedInput];
@@ -11,7 +14,9 @@ export interface ModelFlags {
   inputs?: string[];
   lags?: { input?: string; lags: Lags }[];
   time?: string;
-  horizon?: number;
+  horizon?: Horizon;
+  above?: number;
+  below?: number;
   seasons?: number[];
   percentiles?: number[];
   min?: number;
@@ -73,6 +78,17 @@ const numbersWhere =
 const parsePeriods = numbersWhere('none, or periods in rows of 2 or more, like 24,168', (period) => period >= 2);
 const parseBound = numberWhere('a number', Number.isFinite);
 
+export function parseHorizon(text: string): Horizon {
+  if (lengthOf(text) > 0) return text;
+  const rule = `a whole number of rows from 1 to ${LIMITS.horizon}, or a duration like 90m, 12h, 30d or 6mo`;
+  return numberWhere(rule, (rows) => Number.isInteger(rows) && rows >= 1 && rows <= LIMITS.horizon)(text);
+}
+
+export const limitFlags = (): Option[] => [
+  new Option('--above <n>', 'foresee whether and when the series will rise past this limit').argParser(parseBound),
+  new Option('--below <n>', 'the same, for a fall').argParser(parseBound),
+];
+
 export const parseForgetting = numberWhere('above 0 and at most 1, like 0.998', (value) => value > 0 && value <= 1);
 
 export const seasonsFlag = (): Option =>
@@ -81,9 +97,16 @@ export const seasonsFlag = (): Option =>
     'the periods of the cycles in rows, like 24,168, or none (default: they are found)',
   ).argParser((text) => (text === 'none' ? [] : parsePeriods(text)));
 
-/** Adds the flags that describe a model, which `forecast`, `watch` and `kafka` share. */
-export function addModelFlags(command: Command): Command {
-  return command
+/** Adds the flags that describe a model, but for those that the command has already or has no use for. */
+export function addModelFlags(command: Command, unused: readonly string[] = []): Command {
+  const leftOut = [...unused, ...command.options.map(({ long }) => long)];
+  for (const option of modelFlags()) if (!leftOut.includes(option.long)) command.addOption(option);
+  return command;
+}
+
+function modelFlags(): readonly Option[] {
+  const [above, below] = limitFlags();
+  return new Command()
     .option('--target <name>', 'the series to forecast (needed when there are several)')
     .option('--inputs <a,b>', 'the series to forecast from (default: all, the target included)', names)
     .option(
@@ -92,7 +115,9 @@ export function addModelFlags(command: Command): Command {
       repeatable(parseInputLags),
     )
     .option('--time <name>', "the column or field that holds each row's time")
-    .option('--horizon <n>', 'how many rows ahead to forecast (default: 1)', wholeNumber(1))
+    .option('--horizon <n>', 'how far ahead to forecast: rows, or a duration like 30d (default: 1)', parseHorizon)
+    .addOption(above)
+    .addOption(below)
     .addOption(seasonsFlag())
     .option(
       '--percentiles <list>',
@@ -127,7 +152,7 @@ export function addModelFlags(command: Command): Command {
       'let two lagged inputs act together; may be repeated',
       repeatable(parseInteraction),
     )
-    .option('--relearn', 'rebuild a model that was saved with other flags from the rows that it keeps');
+    .option('--relearn', 'rebuild a model that was saved with other flags from the rows that it keeps').options;
 }
 
 /** Lags given for named inputs add those inputs; the others, or else the target, get the unnamed lags. */
@@ -145,9 +170,9 @@ function lagOptions({ lags: given = [], inputs, target }: ModelFlags): Pick<Mode
 /** The options of `slants()` that the flags come to. */
 export function modelOptions(flags: ModelFlags): ModelOptions {
   const { target, time, timeZone, horizon, seasons, known, percentiles, min, max, level, anomalyThreshold } = flags;
-  const { forgetting, method, interaction: interactions, relearn } = flags;
+  const { forgetting, method, interaction: interactions, relearn, above, below } = flags;
   const all = {
-    ...{ target, ...lagOptions(flags), time, timeZone, horizon, seasons, known },
+    ...{ target, ...lagOptions(flags), time, timeZone, horizon, above, below, seasons, known },
     ...{ percentiles, min, max, level, anomalyThreshold, forgetting, method, interactions, relearn },
   };
   return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));

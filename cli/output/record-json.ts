@@ -18,5 +18,5 @@ export function recordJson(record: Forecast): string {
     line += percentiles ? `,"percentiles":${JSON.stringify(percentiles)}}` : '}';
     comma = ',';
   }
-  return `${line}]}\n`;
+  return record.crossing ? `${line}],"crossing":${JSON.stringify(record.crossing)}}\n` : `${line}]}\n`;
 }

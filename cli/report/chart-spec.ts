@@ -17,6 +17,8 @@ export interface Axis {
   label: string;
   /** `date`s are what the feed's clocks showed, in milliseconds since 1970. */
   kind: 'date' | 'row' | 'number';
+  /** Whether each date stands for its month. */
+  monthly?: boolean;
   /** In place of round numbers. */
   ticks?: [at: number, text: string][];
   /** What the tooltip calls each value. */

@@ -19,3 +19,8 @@ export function dateText(ms: number, hourly = false): string {
   const text = new Date(ms).toISOString().replace(/:00\.000Z$|(\.000)?Z$/, '');
   return (hourly ? text : text.replace(/T00:00$/, '')).replace('T', ' ');
 }
+
+/** A wall clock's month, like Jan 2020. */
+export function monthText(ms: number): string {
+  return new Date(ms).toLocaleDateString('en', { month: 'short', year: 'numeric', timeZone: 'UTC' });
+}

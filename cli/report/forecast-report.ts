@@ -29,7 +29,7 @@ const ONE_SERIES: Budget = {
   incidents: 200,
 };
 const EACH_KEY: Budget = { whole: 1000, stretches: 256, latest: 200, anomalies: 100, readings: 120, incidents: 50 };
-const KEYS_IN_FULL = 8;
+const KEYS_IN_FULL = 30;
 const KEYS_TALLIED = 10_000;
 const DEFAULT_SENSITIVITY = 1;
 
@@ -55,6 +55,7 @@ function seriesSections(log: SeriesLog, { target, options }: ForecastRun): Conte
   const subject: Subject = {
     log,
     target,
+    timeZone: options.timeZone,
     level: options.level ?? DEFAULT_LEVEL,
     percentiles: options.percentiles ?? [],
     unit: stepUnit(log.last),
@@ -79,10 +80,7 @@ export function forecastReport(run: ForecastRun): ForecastReport {
   function admit(key: string, first: ConfirmedForecast): void {
     keyed ||= first.key !== undefined;
     const inFull = logs.size < KEYS_IN_FULL;
-    const tally = new ReportTally(
-      typeof options.horizon === 'number' ? options.horizon : 1,
-      inFull ? judged.ONE_SERIES : judged.EACH_KEY,
-    );
+    const tally = new ReportTally(!keyed ? judged.ONE_SERIES : inFull ? judged.SHOWN_KEY : judged.EACH_KEY);
     if (inFull) logs.set(key, new SeriesLog(first, tally, linearModel(target, options), keyed ? EACH_KEY : ONE_SERIES));
     tallies.set(key, tally);
   }

@@ -1,8 +1,9 @@
 import { parseTime, spellingOf, statedOffset } from '../../src/feed/time/iso.js';
+import { isMonthEnd } from '../../src/feed/calendar/step.js';
 import { DAY_MS, timeZone } from '../../src/feed/time/zone.js';
 import type { Axis } from './chart-spec.js';
 import type { Place } from './collect/series-log.js';
-import { dateText } from './figure.js';
+import { dateText, monthText } from './figure.js';
 
 /** With more than this share of times missing or out of order, the axis counts rows. */
 const MOST_ODD = 0.02;
@@ -28,6 +29,13 @@ function dateUnit(times: readonly Time[]): number | undefined {
   return EPOCH.units.find((unit) => times.every((time) => fits(unit * parseTime(time))));
 }
 
+/** Whether these wall clocks all fall on one day of their months, or all on the last, so that each stands for a month. */
+function isMonthly(walls: readonly number[]): boolean {
+  const days = new Set(walls.map((wall) => Math.floor(wall / DAY_MS)));
+  const dates = new Set(walls.map((wall) => new Date(wall).getUTCDate()));
+  return days.size > 1 && (dates.size === 1 || walls.every(isMonthEnd));
+}
+
 function clocksOf(latest: Time, zoneName?: string): string {
   if (zoneName !== undefined) return `Times are in ${zoneName}.`;
   const suffix = typeof latest === 'string' ? spellingOf(latest)?.suffix : 'Z';
@@ -46,11 +54,14 @@ export function timeAxis(places: readonly Place[], zoneName?: string): TimeAxis 
   const latest = times.findLast((time) => Number.isFinite(parseTime(time)));
   const offset = zoneName === undefined && typeof latest === 'string' ? statedOffset(latest) : 0;
   const wallClock = (time: Time): number => (unit ? zone.wallClock(unit * parseTime(time, zone)) + offset : NaN);
-  const hourly = times.some((time) => Math.abs(wallClock(time) % DAY_MS) > 0);
+  const walls = times.map(wallClock).filter(Number.isFinite);
+  const monthly = isMonthly(walls);
+  const hourly = !monthly && walls.some((wall) => wall % DAY_MS !== 0);
 
   function text({ row, time }: Place): string {
     if (time === undefined) return `row ${row.toLocaleString('en')}`;
     const wall = wallClock(time);
+    if (monthly && !Number.isNaN(wall)) return monthText(wall);
     if (typeof time === 'string' && (Number.isNaN(wall) || !time.includes(':'))) return time;
     return Number.isNaN(wall) ? `time ${time}` : dateText(wall, hourly);
   }
@@ -66,7 +77,8 @@ export function timeAxis(places: readonly Place[], zoneName?: string): TimeAxis 
   const byRow = places.length < 2 || odd > MOST_ODD * (places.length - 1);
   const of = (some: readonly Place[]): Axis => {
     if (byRow) return { kind: 'row', label: 'row', values: some.map(({ row }) => row) };
-    return { kind: unit ? 'date' : 'number', label: 'time', values: rising(some, unit ? wallClock : parseTime) };
+    const values = rising(some, unit ? wallClock : parseTime);
+    return { kind: unit ? 'date' : 'number', label: 'time', values, ...(monthly && { monthly }) };
   };
   return { of, text, wallClock, clocks: hourly ? clocksOf(latest, zoneName) : undefined };
 }

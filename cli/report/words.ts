@@ -12,6 +12,11 @@ export function name(text: string): Markup {
   return html`<bdi class="name">${text}</bdi>`;
 }
 
+const MOST_CHARACTERS = 60;
+
+export const keyText = (key: string): string => shortened(key, MOST_CHARACTERS) || '(no key)';
+export const keyName = (key: string): Markup => name(keyText(key));
+
 /** Tells terms apart, whatever their inputs are called. */
 export function termId({ input, lag, with: other }: NamedTerm): string {
   return JSON.stringify([input, lag, other?.input, other?.lag]);

@@ -28,7 +28,7 @@ function keepingLines(stage: Stage, warnings: Warnings): Stage {
 /** The way from events to rows, with what only a file allows: to read ahead, and to be read again. */
 export function fileRows(
   { table, time, value, names }: Feed,
-  given: EventFlags & { horizon?: number; skip?: boolean },
+  given: EventFlags & { skip?: boolean },
   state: ModelState | undefined,
   warnings: Warnings,
 ): Stage {

@@ -27,7 +27,6 @@ import { Stop } from './stop.js';
 import { Warnings } from './warnings.js';
 
 export interface RunFlags extends InputFlags, EventFlags, PrometheusFlags {
-  horizon?: number;
   state?: string;
   skip?: boolean;
   saveEvery?: number;
@@ -50,7 +49,7 @@ export class Run {
   /** The input, if it is no file. */
   readonly query?: QueryInput;
   /** Whether the rows have no end of their own: they come from a pipe, a terminal or a query that is followed. */
-  private live = false;
+  live = false;
   private ended = false;
   private rows = 0;
   private savedAt = 0;

@@ -8,10 +8,16 @@ export class Stop {
   private readonly controller = new AbortController();
   /** Aborted when the run has to end. */
   readonly signal = this.controller.signal;
+  private readonly onSignal = (name: (typeof SIGNALS)[number]): void => this.request(name);
 
   /** A repeated signal changes nothing: npx passes on the Ctrl-C that the terminal has already sent. */
   constructor() {
-    for (const name of SIGNALS) process.on(name, () => this.request(name));
+    for (const name of SIGNALS) process.on(name, this.onSignal);
+  }
+
+  /** Lets a signal end the process at once again, when there is nothing left to save. */
+  release(): void {
+    for (const name of SIGNALS) process.off(name, this.onSignal);
   }
 
   get interrupted(): boolean {

@@ -14,14 +14,14 @@ export class SeriesCounts {
   readonly model = new Errors();
   readonly lastValue = new Errors();
   protected previous: number | null = null;
-  private readonly byStep: StepErrors;
+  /** In rows, as the records show it: a duration's is known only once they have shown their step. */
+  horizon = 1;
+  private closes = false;
+  private byStep: StepErrors;
   private compared?: Comparison;
 
-  constructor(
-    readonly horizon: number,
-    coverage: Coverage,
-  ) {
-    this.byStep = new StepErrors(horizon, coverage);
+  constructor(private readonly coverage: Coverage) {
+    this.byStep = new StepErrors(this.horizon, coverage);
   }
 
   /** The error by step, beside repeating the last season. */
@@ -34,9 +34,18 @@ export class SeriesCounts {
     return this.comparison.steps.find(({ step }) => step === this.horizon);
   }
 
+  /** Where a feed closes for the night, a duration holds more rows at some times than at others. The most count. */
+  private followHorizon(steps: number, closes: boolean): void {
+    const horizon = closes && this.closes ? Math.max(this.horizon, steps) : steps;
+    this.closes = closes;
+    if (horizon !== this.horizon) this.byStep = new StepErrors((this.horizon = horizon), this.coverage);
+  }
+
   protected count(record: Forecast): void {
     const { actual, error, lower, upper, anomaly } = record;
-    this.byStep.add(record, provenanceOf('the summary', record).position);
+    const { position } = provenanceOf('the summary', record);
+    if (record.next.length > 0) this.followHorizon(record.next.length, position.hasClosures);
+    this.byStep.add(record, position);
     this.compared = undefined;
     this.rows++;
     if (anomaly) this.anomalies++;

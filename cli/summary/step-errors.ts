@@ -11,6 +11,8 @@ export interface Coverage {
 }
 
 export const ONE_SERIES: Coverage = { rows: 10_000, steps: 24 };
+/** One of the keys that a report shows in full. */
+export const SHOWN_KEY: Coverage = { rows: 2500, steps: 24 };
 /** About 20 KB for a key of hourly rows. */
 export const EACH_KEY: Coverage = { rows: 250, steps: 1 };
 

@@ -1,7 +1,9 @@
 import type { Step, Term } from '../../src/records.js';
 import type { ModelOptions } from '../flags/model.js';
 import { columns, count, figure, oneLine } from '../output/terminal.js';
+import { byUrgency, crossingText } from './crossing.js';
 import type { Tally } from './tally.js';
+import { timeWords } from './time-words.js';
 import { ahead, DEFAULT_LEVEL, landmarks, rivalName, stepUnit, termText, warmUp } from './wording.js';
 
 const MOST_TERMS = 8;
@@ -63,6 +65,25 @@ function nextLines(tally: Tally, options: ModelOptions): string[] {
   return columns((next.length > MOST_STEPS ? landmarks(next) : next).map((step) => stepCells(step, tally, options)));
 }
 
+function limitLines(target: string, { last }: Tally, { timeZone }: ModelOptions): string[] {
+  const { crossing, actual, next } = last;
+  if (!crossing) return [];
+  return [`${target} ${crossingText(crossing, actual, timeWords(last.time, next, stepUnit(last), timeZone))}`];
+}
+
+/** The keys that are most likely to pass their limit, and soonest. */
+function urgentLines(target: string, tallies: Tally[], options: ModelOptions): string[] {
+  const limited = tallies.filter(({ last }) => last.crossing).sort((a, b) => byUrgency(a.last, b.last));
+  const likely = limited.filter(({ last }) => last.crossing?.step !== null);
+  if (limited.length === 0) return [];
+  return [
+    `${likely.length.toLocaleString('en')} of ${count(limited.length, 'key')} will likely be past the limit within the horizon.`,
+    ...likely
+      .slice(0, MOST_KEYS)
+      .map((tally) => `  ${oneLine(tally.last.key ?? '')}: ${limitLines(target, tally, options)[0]}`),
+  ];
+}
+
 function confirmedLines(terms: Term[]): string[] {
   const shown = terms.slice(0, MOST_TERMS);
   const lines = columns(shown.map((term) => [termText(term), term.shape, `strength ${figure(term.strength, 3)}`]));
@@ -116,6 +137,7 @@ export function seriesSummary(target: string, tally: Tally, options: ModelOption
     ...section('Candidates', [candidateLine(candidates)]),
     ...section('Anomalies', anomalyLines(tally)),
     ...section('Next', nextLines(tally, options)),
+    ...section('Limit', limitLines(target, tally, options)),
   ].join('\n');
 }
 
@@ -135,7 +157,7 @@ function keyCells(tally: Tally): string[] {
 }
 
 /** A table of the longest series. `rows` counts those of evicted keys too. */
-export function keysSummary(target: string, tallies: Tally[], rows: number): string {
+export function keysSummary(target: string, tallies: Tally[], rows: number, options: ModelOptions = {}): string {
   const shown = tallies.toSorted((a, b) => b.rows - a.rows).slice(0, MOST_KEYS);
   const scored = tallies.flatMap(({ farthest }) => farthest ?? []);
   const better = scored.filter(({ model, rival }) => model < rival).length;
@@ -149,6 +171,7 @@ export function keysSummary(target: string, tallies: Tally[], rows: number): str
     `the last season, or the last value where there is none, for ${better} of ${count(scored.length, 'key')}.`,
     ...columns([head, ...shown.map(keyCells)]),
     ...(tallies.length > shown.length ? [`and ${count(tallies.length - shown.length, 'more key')}`] : []),
+    ...urgentLines(target, tallies, options),
     ...(early.length
       ? [
           `${count(early.length, 'key is', 'keys are')} warming up. For ${oneLine(early[0].last.key ?? '')}, ${warmUp(early[0].last)}.`,

@@ -14,11 +14,8 @@ export class Tally extends SeriesCounts {
   /** The largest anomalies, in falling order. */
   readonly worst: Anomaly[] = [];
 
-  constructor(
-    public last: ConfirmedForecast,
-    horizon: number,
-  ) {
-    super(horizon, last.key === undefined ? ONE_SERIES : EACH_KEY);
+  constructor(public last: ConfirmedForecast) {
+    super(last.key === undefined ? ONE_SERIES : EACH_KEY);
   }
 
   add(record: ConfirmedForecast, line: number): void {

@@ -2,6 +2,7 @@
 import type { Forecast, LaggedInput } from '../../src/records.js';
 import { explain } from '../../src/forecast/scoring/explain.js';
 import { provenanceOf } from '../../src/forecast/scoring/provenance.js';
+import type { CalendarHints } from '../../src/feed/calendar/position.js';
 import { DAY_MS } from '../../src/feed/time/zone.js';
 import { count } from '../output/terminal.js';
 import type { Comparison } from './step-errors.js';
@@ -22,7 +23,10 @@ const UNITS: [name: string, least: number, most?: number][] = [
 
 /** What one row of a series is: an hour, say, or just a row. */
 export function stepUnit(record: Forecast): string {
-  const { millis, businessDays } = provenanceOf('the summary', record).position;
+  return unitOf(provenanceOf('the summary', record).position);
+}
+
+export function unitOf({ millis, businessDays }: CalendarHints): string {
   const days = millis / DAY_MS;
   if (businessDays) return 'business day';
   return UNITS.find(([, least, most = least]) => days >= least && days <= most)?.[0] ?? 'row';
@@ -54,6 +58,6 @@ export function warmUp(record: Forecast): string | undefined {
   const seasonal = explain(record, 1)?.members.some(({ name }) => name === 'seasons');
   // A season on trial has no name yet, but already takes part.
   const seasons = record.model.seasons?.length ? 'the seasons' : 'any sign of a season';
-  const made = seasonal ? `the last value, the recent level and ${seasons}` : 'the last value';
+  const made = seasonal ? `the last value, the level, the trend and ${seasons}` : 'the last value';
   return `the forecast is still only ${made}: the full model needs ${count(needed, 'more row')}`;
 }

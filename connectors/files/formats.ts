@@ -1,4 +1,4 @@
-import type { Step } from '../../src/records.js';
+import type { Crossing, Step } from '../../src/records.js';
 
 export type Format = 'jsonl' | 'csv';
 /** Gives a record's line, with its end; for CSV, the first call gives the header too. */
@@ -12,6 +12,9 @@ const isForecast = (record: object): boolean => 'predicted' in record && Array.i
 
 /** A forecast's fit is large, and the same for many rows. */
 const isFit = (name: string): boolean => name === 'model' || name === 'confirmed';
+
+/** In CSV, these fields of a forecast are spread over several columns. */
+const isSpread = (name: string): boolean => name === 'next' || name === 'crossing';
 
 function jsonLine(record: object): string {
   if (typeof record !== 'object' || record === null || !isForecast(record))
@@ -40,18 +43,34 @@ interface CsvShape {
   labels?: readonly string[];
   /** The percentiles that steps have, which name their columns. */
   percentiles?: readonly number[];
+  /** Whether forecasts will have a `crossing`. */
+  crossing?: boolean;
+}
+
+/** Each is a time where the rows have times, and otherwise a step. */
+const CROSSING_MARKS = ['earliest', 'latest'] as const;
+
+function crossingNames(timed: boolean): string[] {
+  return ['chance', 'step', ...(timed ? ['time'] : []), ...CROSSING_MARKS].map((name) => `crossing_${name}`);
+}
+
+function crossingCells(crossing: Crossing | undefined, timed: boolean): unknown[] {
+  const marks = CROSSING_MARKS.map((mark) => crossing?.[mark]?.[timed ? 'time' : 'step']);
+  return [crossing?.chance, crossing?.step, ...(timed ? [crossing?.time] : []), ...marks];
 }
 
 function csvFormatter({ horizon, labels = [], ...shape }: CsvShape): Formatter {
   let names: string[] | undefined;
   let steps = 0;
   let timed = false;
+  let crosses = false;
   let percentiles: string[] = [];
   const header = (record: Fields): string => {
     names = Object.keys(record);
     if (isForecast(record)) {
       const front = ['index', 'time', 'key'].filter((name) => name in record || labels.includes(name));
-      names = [...new Set([...front, ...FORECAST_FIELDS, ...names])].filter((name) => name !== 'next' && !isFit(name));
+      names = [...new Set([...front, ...FORECAST_FIELDS, ...names])].filter((name) => !isSpread(name) && !isFit(name));
+      crosses = shape.crossing ?? 'crossing' in record;
       const next = record.next as Step[];
       steps = horizon ?? Math.max(1, next.length);
       timed = names.includes('time');
@@ -61,13 +80,14 @@ function csvFormatter({ horizon, labels = [], ...shape }: CsvShape): Formatter {
     const forSteps = (ends: string[]): string[] =>
       Array.from({ length: steps }, (_, n) => ends.map((end) => `next_${n + 1}${end}`)).flat();
     const ahead = [...forSteps(['', '_lower', '_upper']), ...forSteps([...(timed ? ['_time'] : []), ...percentiles])];
-    return `${[...names, ...ahead].map(csvCell).join(',')}\n`;
+    return `${[...names, ...ahead, ...(crosses ? crossingNames(timed) : [])].map(csvCell).join(',')}\n`;
   };
   return (value) => {
     const record = (typeof value === 'object' && value !== null ? value : { value }) as Fields;
     const start = names ? '' : header(record);
     const columns = names as string[];
     refuseExtra(record, columns, steps, percentiles.length);
+    if (steps && !crosses && record.crossing) throw notInHeader('crossing');
     let line = columns.map((name) => csvCell(record[name])).join(',');
     // Times and percentiles come after all steps' values, so that those keep their columns.
     let tail = '';
@@ -77,6 +97,10 @@ function csvFormatter({ horizon, labels = [], ...shape }: CsvShape): Formatter {
       if (timed) tail += `,${csvCell(step?.time)}`;
       for (let p = 0; p < percentiles.length; p++) tail += `,${csvCell(step?.percentiles?.[p])}`;
     }
+    if (crosses)
+      tail += `,${crossingCells(record.crossing as Crossing | undefined, timed)
+        .map(csvCell)
+        .join(',')}`;
     return `${start}${line || '""'}${tail}\n`;
   };
 }
@@ -88,10 +112,12 @@ function refuseExtra(record: Fields, names: string[], steps: number, percentiles
   if (steps && (record.next as Step[]).length > steps)
     throw new Error(`fileSink: a forecast has more steps than the CSV header's ${steps}. Set the horizon option.`);
   for (const name in record) {
-    if (!names.includes(name) && !(steps && (name === 'next' || isFit(name))))
-      throw new Error(`fileSink: the field "${name}" is not in the CSV header, which the first record fixed.`);
+    if (!names.includes(name) && !(steps && (isSpread(name) || isFit(name)))) throw notInHeader(name);
   }
 }
+
+const notInHeader = (name: string): Error =>
+  new Error(`fileSink: the field "${name}" is not in the CSV header, which the first record fixed.`);
 
 export function formatter(format: Format, shape: CsvShape = {}): Formatter {
   return format === 'csv' ? csvFormatter(shape) : jsonLine;

@@ -44,7 +44,7 @@ writeFileSync(join(folder, 'tasks/visits.json.gz'), gzipSync(JSON.stringify(task
 test('the sections that need no data print tables of figures', () => {
   const { status, stdout, stderr } = run('run', '--quick');
   expect(status, stderr).toBe(0);
-  expect(stdout.match(/^## .*/gm)).toEqual(['## speed', '## keys', '## long']);
+  expect(stdout.match(/^## .*/gm)).toEqual(['## speed', '## questions', '## keys', '## long']);
   expect(stderr).toContain('horizon needs --data');
   expect(stdout).not.toMatch(/none|NaN/);
 });

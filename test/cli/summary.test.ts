@@ -15,7 +15,7 @@ function run(rows, given = {}) {
   from(rows)
     .pipe(given.key ? slantsByKey(options) : slants(options), confirmTerms())
     .subscribe((record) => {
-      if (!tallies.has(record.key)) tallies.set(record.key, new Tally(record, given.horizon ?? 1));
+      if (!tallies.has(record.key)) tallies.set(record.key, new Tally(record));
       tallies.get(record.key).add(record, records.push(record));
     });
   const all = [...tallies.values()];

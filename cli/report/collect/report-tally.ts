@@ -9,6 +9,8 @@ export class ReportTally extends SeriesCounts {
   readonly linear = new Errors();
   /** How many have opened. */
   incidents = 0;
+  /** The latest forecast of the next row. */
+  next?: number;
 
   /** The rivals' errors are over the model's rows: where the linear model has no forecast, the last value stands in. */
   add(record: Forecast, linear: number | null): void {
@@ -17,6 +19,7 @@ export class ReportTally extends SeriesCounts {
       if (!anomaly) this.ordinary.add(error, error);
       this.linear.add(actual - (linear ?? this.previous), error);
     }
+    this.next = record.next[0]?.value;
     this.count(record);
   }
 }

@@ -19,6 +19,12 @@ const DATE_TICKS = [
   [1, ':{ss}.{fff}', '\n{HH}:{mm}', null, null, null, '\n{HH}:{mm}', null, 1],
 ];
 
+/** Steps between ticks. uPlot takes 30 days for a month, and 365 for a year. */
+const WHOLE_MONTHS = [
+  ...[1, 2, 3, 4, 6].map((months) => months * 30 * DAY),
+  ...[1, 2, 5, 10, 25, 50, 100].map((years) => years * 365 * DAY),
+];
+
 /** Where the ticks are round thousands or more, they are written like 250K or 2M. */
 function tickText(tick: number, step: number, { unit }: Scale): string {
   const value = Math.abs(tick) < step / 2 ? 0 : tick * unit;
@@ -39,12 +45,13 @@ function numbers(scale: Scale): uPlot.Axis {
   };
 }
 
-export function xAxis({ kind, ticks: named }: Axis, scale: Scale): uPlot.Axis {
+export function xAxis({ kind, monthly, ticks: named }: Axis, scale: Scale): uPlot.Axis {
   if (named) {
     const splits = named.map(([at]) => at / scale.unit);
     return { ...numbers(scale), size: 26, splits: () => splits, values: () => named.map(([, text]) => text) };
   }
-  if (kind === 'date') return { ...numbers(scale), values: DATE_TICKS, size: 42, space: 60 };
+  if (kind === 'date')
+    return { ...numbers(scale), values: DATE_TICKS, size: 42, space: 60, ...(monthly && { incrs: WHOLE_MONTHS }) };
   const [low, high] = scale.range;
   const longest = Math.max(...[low, high].map((end) => tickText(end, (high - low) / 4, scale).length));
   const axis = { ...numbers(scale), size: 26, space: 20 + CHARACTER_WIDTH * longest };

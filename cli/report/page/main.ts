@@ -15,5 +15,13 @@ for (const panel of panels) {
 document.querySelectorAll<SVGElement>('.diagram svg').forEach(followPointer);
 
 const picker = document.querySelector('select');
-picker?.addEventListener('change', () => panels.forEach((panel, i) => (panel.hidden = i !== picker.selectedIndex)));
+if (picker) {
+  const show = (chosen: number): void => {
+    picker.selectedIndex = chosen;
+    panels.forEach((panel, i) => (panel.hidden = i !== chosen));
+  };
+  picker.addEventListener('change', () => show(picker.selectedIndex));
+  for (const link of document.querySelectorAll<HTMLElement>('[data-panel]'))
+    link.addEventListener('click', () => show(Number(link.dataset.panel)));
+}
 matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => charts.forEach((chart) => chart.draw()));

@@ -1,13 +1,14 @@
 import type uPlot from 'uplot';
 import type { ChartSpec } from '../chart-spec.js';
-import { dateText, digitsFor, figure } from '../figure.js';
+import { dateText, digitsFor, figure, monthText } from '../figure.js';
 
 const GAP = 12;
 
 /** `steps`: the least differences that can be seen along x and y. */
 function textAt({ x, lines, band }: ChartSpec, at: number, steps: number[]): string {
   const text = (value: number, axis = 1): string => figure(value, digitsFor(value, steps[axis]));
-  const rows = [x.names?.[at] ?? (x.kind === 'date' ? dateText(x.values[at]) : `${x.label} ${text(x.values[at], 0)}`)];
+  const date = x.monthly ? monthText : dateText;
+  const rows = [x.names?.[at] ?? (x.kind === 'date' ? date(x.values[at]) : `${x.label} ${text(x.values[at], 0)}`)];
   for (const { label, style, values } of lines) {
     const value = values[at] ?? null;
     if (value === null || (style === 'area' && value < 0.005)) continue;

@@ -1,11 +1,14 @@
 // What the page opens on: the latest rows, and the forecast of those to come.
 import { clamp } from '../../../src/numbers.js';
 import { count } from '../../output/terminal.js';
+import { crossingText } from '../../summary/crossing.js';
+import { timeWords } from '../../summary/time-words.js';
 import { ahead, warmUp } from '../../summary/wording.js';
 import { chart, folded, note, section, table, warning } from '../blocks.js';
 import type { ChartSpec, Values } from '../chart-spec.js';
 import { type Content, html, type Markup } from '../markup.js';
-import { incidentShades, intervalName, pastLines, type Subject, valueText } from './subject.js';
+import { keyName, name } from '../words.js';
+import { incidentShades, intervalName, limitLines, pastLines, type Subject, valueText } from './subject.js';
 
 /** The stretch is a few horizons or turns of the shortest season, within what a phone can show. */
 const STRETCH = { horizons: 1.75, cycles: 3, least: 48, most: 200 };
@@ -42,6 +45,11 @@ function sentence(subject: Subject): Content {
   ];
 }
 
+function limitSentence({ log: { last }, target, unit, timeZone }: Subject): Content {
+  const { crossing, actual, time, next } = last;
+  return crossing && html` ${name(target)} ${crossingText(crossing, actual, timeWords(time, next, unit, timeZone))}`;
+}
+
 function spec(subject: Subject): ChartSpec {
   const { log, axis } = subject;
   const { coming } = log;
@@ -57,7 +65,7 @@ function spec(subject: Subject): ChartSpec {
   const shades = incidentShades(subject);
   return {
     x,
-    lines,
+    lines: [...lines, ...limitLines(log.last.crossing ?? {}, x.values.length)],
     band: { label: intervalName(subject), lower: bound('lower'), upper: bound('upper') },
     shades: { ...shades, spans: shades.spans.filter(([, to]) => to >= x.values[0]) },
     height: 300,
@@ -79,9 +87,10 @@ function stepTable(subject: Subject): Content {
 
 export function outlookSection(subject: Subject): Markup {
   const early = warmUp(subject.log.last);
+  const { key } = subject.log.last;
   return section(
-    'What comes next',
-    sentence(subject),
+    ['What comes next', key !== undefined && [' for ', keyName(key)]],
+    [sentence(subject), limitSentence(subject)],
     early && warning(`Warming up: ${early}.`),
     chart(`${subject.target}: the latest rows, and the forecast to come`, spec(subject)),
     subject.axis.clocks && note(subject.axis.clocks),

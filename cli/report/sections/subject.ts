@@ -1,3 +1,4 @@
+import type { Limit } from '../../../src/forecast/questions/crossing.js';
 import { ahead } from '../../summary/wording.js';
 import type { ChartSpec, Line } from '../chart-spec.js';
 import type { Point, SeriesLog } from '../collect/series-log.js';
@@ -8,6 +9,7 @@ import type { TimeAxis } from '../time-axis.js';
 export interface Subject {
   log: SeriesLog;
   target: string;
+  timeZone?: string;
   /** The share of values that the intervals should hold. */
   level: number;
   percentiles: readonly number[];
@@ -38,6 +40,16 @@ export function pastLines({ unit }: Subject, points: readonly Point[]): Line[] {
       ? [{ label: 'Anomaly', colour: 'alarm', style: 'marks' as const, values: marks }]
       : []),
   ];
+}
+
+/** A level line across so many points, for each limit that is given. */
+export function limitLines({ above, below }: Limit, points: number): Line[] {
+  const labels = above !== undefined && below !== undefined ? ['Upper limit', 'Lower limit'] : ['Limit', 'Limit'];
+  return [above, below].flatMap((limit, i) =>
+    limit === undefined
+      ? []
+      : [{ label: labels[i], colour: 'alarm', style: 'dashed' as const, values: Array<number>(points).fill(limit) }],
+  );
 }
 
 /** Each kept incident's stretch of the axis, oldest first. One that is still open runs to the latest row. */

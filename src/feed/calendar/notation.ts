@@ -1,5 +1,5 @@
 // How a feed writes its times, so that those to come are written alike.
-import { formatTime, type Spelling, spellingOf, zoneSuffix } from '../time/iso.js';
+import { formatTime, parseTime, type Spelling, spellingOf, zoneSuffix } from '../time/iso.js';
 import { LAST_INSTANT, type TimeZone } from '../time/zone.js';
 
 /** ISO 8601 text, a number of `unit` milliseconds since 1970, or a plain count, which has no date. */
@@ -16,6 +16,13 @@ export function notationOf(time: string | number, zone: TimeZone): Notation {
   if (spelling) return { kind: 'text', spelling };
   const unit = EPOCH_UNITS[Math.floor(Math.log10(Number(time) / LEAST_EPOCH_SECONDS) / 3)];
   return unit ? { kind: 'epoch', unit } : { kind: 'count' };
+}
+
+/** A time in milliseconds since 1970; NaN for a plain count, or anything else that is no date. */
+export function dateOf(time: unknown, zone: TimeZone): number {
+  if (typeof time !== 'number') return parseTime(time, zone);
+  const notation = notationOf(time, zone);
+  return notation.kind === 'epoch' ? time * notation.unit : NaN;
 }
 
 /** Whether a time is surely written as the one before it. A number keeps its unit as it grows. */

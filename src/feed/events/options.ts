@@ -5,7 +5,7 @@ import type { ModelState } from '../../state/model-state.js';
 import { isTimeZone, TIME_ZONE_RULE } from '../time/zone.js';
 import type { EventRow, EventWarning } from './event.js';
 import type { FieldSettings } from './field-reader.js';
-import { checkGridOptions, type GridOptions, isText, isTextList } from './grid-options.js';
+import { checkGridOptions, type GridOptions, isText, isTextList, lengthOf } from './grid-options.js';
 import type { RowPlan } from './row-maker.js';
 
 /** The name of a field, or a dotted name that reaches into nested values. */
@@ -34,8 +34,11 @@ export type EventOptions<T = unknown> = CommonOptions<T> &
   Partial<Pick<GridOptions, 'every' | Exclude<(typeof GRID_ONLY)[number], 'series' | 'value'>>> & {
     /** Values that mean "missing", beside the usual spellings. */
     missing?: readonly (string | number)[];
-    /** Makes each `known` input `[now, 1 ahead, …]` from this many later rows. Last rows with no target are the future. */
-    readAhead?: number;
+    /**
+     * Makes each `known` input `[now, 1 ahead, …]` from later rows: this many, or those within a duration like `'2d'`.
+     * Last rows with no target are the future.
+     */
+    readAhead?: number | string;
     /** Says that the events never end, so a row with no target is a gap at once, and is not held as the future. */
     endless?: boolean;
     /** Starts afresh whichever part of `state` was saved with other options, in place of refusing it. */
@@ -93,7 +96,10 @@ function check(reader: OptionReader<EventOptions>): void {
     reader.checked(name, 'a list of names', isTextList);
   reader.checked('missing', 'a list of texts or numbers', Array.isArray);
   for (const name of ['skipLearned', 'endless', 'relearn'] as const) reader.checked(name, ...BOOLEAN);
-  if (reader.whole('readAhead', 1, LIMITS.horizon) && !(given.known?.length && given.target !== undefined))
+  const isDuration = (value: unknown): boolean => lengthOf(value as string) > 0 && given.time !== undefined;
+  if (typeof given.readAhead !== 'string') reader.whole('readAhead', 1, LIMITS.horizon);
+  else reader.checked('readAhead', 'a number of rows, or with time a duration like "2d"', isDuration);
+  if (given.readAhead && !(given.known?.length && given.target !== undefined))
     reader.refuse('readAhead', 'left out unless known and target are given', given.readAhead);
   if (given.skipLearned && (given.time === undefined || !given.state))
     reader.refuse('skipLearned', 'left out unless time and state are given', true);
@@ -145,7 +151,7 @@ export function rowPlan(reader: OptionReader<EventOptions>): RowPlan {
   if (readAhead && target !== undefined) {
     const hasTarget = (row: EventRow): boolean =>
       series === undefined ? typeof row[target] === 'number' : row[series] === target && row[value] !== null;
-    plan.ahead = { known, readAhead, key, maxKeys, hasTarget: options.endless ? () => true : hasTarget };
+    plan.ahead = { known, readAhead, time, key, maxKeys, hasTarget: options.endless ? () => true : hasTarget };
   }
   return plan;
 }

@@ -1,10 +1,15 @@
 // Inputs whose future is known, where that future stands in later rows.
+import { LIMITS } from '../../limits.js';
 import { ByKey, type EventRow, type Key, put } from './event.js';
+import { dateOf } from '../calendar/notation.js';
+import { UTC } from '../time/zone.js';
+import { lengthOf } from './grid-options.js';
 
 export interface AheadSettings {
   known: readonly string[];
-  /** How many rows ahead. */
-  readAhead: number;
+  /** How far ahead: so many rows, or a duration by the dates in `time`. */
+  readAhead: number | string;
+  time?: string;
   key?: string;
   maxKeys?: number;
 }
@@ -66,12 +71,12 @@ export class ReadAhead {
 
   /** The rows whose future is now whole. */
   push(row: EventRow): EventRow[] {
-    const { known, readAhead } = this.settings;
+    const { known } = this.settings;
     const ready: EventRow[] = [];
     const release = (rows: EventRow[]): void => void ready.push(...this.releaseAll(rows, []));
     const rows = this.waiting.use(this.waiting.keyOf(row), () => [], release);
     rows.push(row);
-    while (rows.length > readAhead || (rows.length > 0 && hasItsFuture(rows[0], known))) ready.push(this.release(rows));
+    while (rows.length > 0 && (this.reaches(rows) || hasItsFuture(rows[0], known))) ready.push(this.release(rows));
     return ready;
   }
 
@@ -86,10 +91,19 @@ export class ReadAhead {
     while (rows.length > 0) yield this.release(rows, future);
   }
 
+  /** Whether the last of the rows is as far ahead of the first as is wanted. A row with no date waits for nothing. */
+  private reaches(rows: readonly EventRow[]): boolean {
+    const { readAhead, time = '' } = this.settings;
+    if (typeof readAhead === 'number') return rows.length > readAhead;
+    const [first, last] = [rows[0], rows[rows.length - 1]].map((row) => dateOf(row[time], UTC));
+    return Number.isNaN(first) || last - first >= lengthOf(readAhead) || rows.length > LIMITS.horizon;
+  }
+
   /** Takes the first of the rows off, with its known inputs filled in from the others. */
   private release(rows: EventRow[], future: readonly EventRow[] = []): EventRow {
     const { known, readAhead } = this.settings;
-    const ahead = rows.concat(future.slice(0, readAhead)).slice(0, readAhead + 1);
+    const most = typeof readAhead === 'number' ? readAhead : LIMITS.horizon;
+    const ahead = rows.concat(future.slice(0, most)).slice(0, most + 1);
     const row = { ...rows.shift() };
     for (const name of known) {
       const now = ({ [name]: value }: EventRow): unknown => (Array.isArray(value) ? value[0] : value) ?? null;

@@ -42,7 +42,8 @@ function targetOf(reader: Reader, { targets, lagger }: Forecaster): Target {
   return targets[at] ?? cannot('the model has learned no row yet');
 }
 
-function stepsOf(horizon: Horizon, calendar: Position): number {
+/** The rows that a horizon holds, after this position. */
+export function stepsOf(horizon: Horizon, calendar: Position): number {
   if (typeof horizon === 'number') return horizon;
   const ticks = ticksIn(horizon, calendar);
   if (Number.isNaN(ticks)) throw needsDates('ask', horizon);

@@ -105,8 +105,25 @@ describe('the forecast report', () => {
     const keyed = stationary(1200).map((row, i) => ({ ...row, host: `h${i % 300}` }));
     const page = forecastPage(keyed, { key: 'host', maxKeys: 50 }).html;
     expect(textOf(page)).toContain('300 keys over 1,200 rows');
-    expect(page.match(/<article/g)).toHaveLength(8);
+    expect(page.match(/<article/g)).toHaveLength(30);
+    expect(textOf(page)).toMatch(/Only the first 30 keys .* 200 keys with no more incidents than these did not fit/);
     expect(chartsOf(page)[0].x.values.slice(0, 4)).toEqual([0, 1, 2, 3]);
+  });
+
+  it('calls monthly rows by their months', () => {
+    const months = rows
+      .slice(0, 40)
+      .map((row, t) => ({ ...row, at: new Date(Date.UTC(2020, t)).toISOString().slice(0, 10) }));
+    const page = forecastPage(months, { time: 'at', horizon: '3mo' }).html;
+    expect(textOf(page)).toMatch(/The forecast for May 2023 is .* 3 months ahead/);
+    expect(textOf(page)).not.toMatch(/\d{4}-\d\d-01/);
+    expect(chartsOf(page)[0].x.monthly).toBe(true);
+  });
+
+  it('draws a limit, and says whether it will be passed', () => {
+    const page = forecastPage(rows.slice(0, 100), { horizon: 5, above: 500 }).html;
+    expect(textOf(page)).toContain('x2 is unlikely to pass 500 in the next 5 rows');
+    expect(new Set(chartsOf(page)[0].lines.find(({ label }) => label === 'Limit')?.values)).toEqual(new Set([500]));
   });
 
   it.each([

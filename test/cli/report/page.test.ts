@@ -1,6 +1,11 @@
 import type { Page } from 'playwright-core';
 import { expect, it } from 'vitest';
 import { simulate } from '../../../operators/index.js';
+import { Answers } from '../../../cli/ask/answers.js';
+import { answerReport } from '../../../cli/report/index.js';
+import { keyText } from '../../../cli/report/words.js';
+import { modelState, slantsByKey } from '../../../operators/index.js';
+import { collect } from '../../support/run.js';
 import { seededRandom } from '../../../src/simulate.js';
 import { inChromium, inkOf, PHONE, scrollsSideways, settled } from './browser.js';
 import { forecastPage, graphPage, hourly, stationary } from './reports.js';
@@ -143,6 +148,33 @@ inChromium('the forecast report in Chromium', ({ open }) => {
     await settled(page);
     expect(await page.locator('article:visible').innerText()).toContain('The run had 200 rows');
     expect((await inkOf(page, 'article:visible canvas'))[0]).toBeGreaterThan(100);
+  });
+
+  it('leads from its table to each of 20 keys, and says whose forecast it shows', async () => {
+    const rows = stationary(400).map((row, t) => ({ ...row, host: `shop ${t % 20}` }));
+    const page = await open(forecastPage(rows, { key: 'host' }).html, PHONE);
+    expect(await page.getByRole('link').count()).toBe(20);
+    await page.getByRole('link', { name: 'shop 19' }).click();
+    await settled(page);
+    expect(await page.locator('article:visible h2').first().innerText()).toBe('What comes next for shop 19');
+    expect(await page.getByLabel('Key').inputValue()).toBe('shop 19');
+    expect(await scrollsSideways(page)).toBe(false);
+  });
+
+  it('draws the answer to a question with its limit, and keeps names as text', async () => {
+    const [target, key] = HOSTILE;
+    const state = modelState();
+    const rows = stationary(150).flatMap(({ x1 }, t) =>
+      ['calm', key].map((host, i) => ({ host, [target]: 10 + i * t + x1 })),
+    );
+    collect(rows, slantsByKey({ target, key: 'host', state }));
+    const page = await open(answerReport(key, new Answers(state, { horizon: 3000, above: 200 })), PHONE);
+    expect(await page.locator('h2').allInnerTexts()).toEqual([keyText(key), 'calm']);
+    expect(await page.locator('.lead').first().innerText()).toContain(`${target} is likely to pass 200 in `);
+    expect(await page.locator('.legend').first().innerText()).toContain('Limit');
+    expect(Math.min(...(await inkOf(page)))).toBeGreaterThan(100);
+    expect(await page.locator('script, img, [onfocus]').count()).toBe(1);
+    expect(await scrollsSideways(page)).toBe(false);
   });
 
   it('draws an interaction as a line for each of five values', async () => {
