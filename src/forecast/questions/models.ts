@@ -48,7 +48,7 @@ function optionsOf({ lagsByInput, range, stepSize, target, ...settings }: Settin
     ...((settings.inputs as string[] | null)?.length === 0 && { inputs: undefined }),
     range: Object.fromEntries(range as [string, [number, number]][]),
     // A question learns nothing, so it matters only that there was one.
-    ...(stepSize !== null && { stepSize: () => 0 }),
+    ...(stepSize !== null && { stepSize: () => 0, forgetting: undefined }),
   };
 }
 
