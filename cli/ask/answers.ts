@@ -9,7 +9,8 @@ import { byUrgency } from '../summary/crossing.js';
 import { type TimeWords, timeWords } from '../summary/time-words.js';
 import { unitOf } from '../summary/wording.js';
 
-export type Brief = Omit<Answer, 'next'>;
+/** An answer with only the first of its steps. */
+export type Brief = Answer;
 
 /** An answer, with what a person needs to read it. */
 export interface Reply extends Answer {
@@ -59,8 +60,8 @@ export class Answers {
     const silent: [key: string | undefined, error: SlantsError][] = [];
     for (const key of keys) {
       try {
-        const { next, ...brief } = this.answerOf({ key });
-        this.briefs.push(brief);
+        const answer = this.answerOf({ key });
+        this.briefs.push({ ...answer, next: answer.next.slice(0, 1) });
       } catch (error) {
         if (!(error instanceof SlantsError)) throw error;
         silent.push([key, error]);

@@ -7,6 +7,7 @@ import { stepsOf } from '../../src/forecast/questions/ask.js';
 import { provenanceOf } from '../../src/forecast/scoring/provenance.js';
 import type { Forecast } from '../../src/records.js';
 import type { Store } from '../../src/state/model-state.js';
+import { messageOf, UsageError } from '../failure.js';
 import { checkKeyFlags, modelOf } from '../flags/keys.js';
 import { type ModelOptions, modelOptions, parseHorizon } from '../flags/model.js';
 import type { Feed } from '../run/feed.js';
@@ -41,6 +42,15 @@ function learningOptions(given: ModelOptions, state: ModelState): ModelOptions {
   return options.method === 'paper' ? { ...options, horizon } : options;
 }
 
+/** Refuses a duration of too many rows at once, and not after a long file. */
+function checkHorizon(horizon: Horizon, record: Forecast): void {
+  try {
+    stepsOf(horizon, provenanceOf('ask', record).position);
+  } catch (error) {
+    throw new UsageError(messageOf(error), { cause: error });
+  }
+}
+
 /** Gives nothing if a signal comes before the first row. */
 export async function startLearning(file: string | undefined, flags: QuestionFlags): Promise<Learning | undefined> {
   const run = new Run(file, flags);
@@ -58,8 +68,7 @@ export async function startLearning(file: string | undefined, flags: QuestionFla
       valued ||= record.actual !== null;
       if (!checked && record.index >= SETTLED_ROW) {
         checked = true;
-        // Refuses a duration of too many rows now, and not after a long file.
-        stepsOf(flags.horizon, provenanceOf('ask', record).position);
+        checkHorizon(flags.horizon, record);
       }
       take?.(record);
     });

@@ -2,7 +2,7 @@
 import type { Total } from '../../src/records.js';
 import { count, figure } from '../output/terminal.js';
 import { digitsFor } from '../report/figure.js';
-import { crossingText } from '../summary/crossing.js';
+import { crossingText, verbOf } from '../summary/crossing.js';
 import type { Answers, Reply } from './answers.js';
 
 export const intervalName = ({ level }: Answers): string => `${figure(100 * level)}% interval`;
@@ -34,7 +34,7 @@ export function overallVerdict({ briefs }: Answers, { words }: Reply): string {
     return `should total ${figure(sum)} over ${words.horizon}, across ${keys}.`;
   }
   const likely = briefs.filter(({ crossing }) => crossing?.step !== null).length;
-  return `is likely to be past the limit within ${words.horizon} for ${likely.toLocaleString('en')} of ${keys}.`;
+  return `is likely to ${verbOf(briefs[0].crossing)} in ${words.horizon} for ${likely.toLocaleString('en')} of ${keys}.`;
 }
 
 /** The cells of a table's line for a step or a total, and below the head that goes with them. */

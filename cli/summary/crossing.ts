@@ -1,5 +1,5 @@
 // A crossing in words, and which of several is the most urgent.
-import type { Crossing } from '../../src/records.js';
+import type { Answer, Crossing } from '../../src/records.js';
 import { figure } from '../output/terminal.js';
 import type { TimeWords } from './time-words.js';
 
@@ -13,7 +13,8 @@ export function chanceText(chance: number): string {
 
 const limitText = (limit: number): string => figure(limit, 15);
 
-function verbOf({ above, below }: Crossing): string {
+/** As in "pass 90". */
+export function verbOf({ above, below }: Crossing): string {
   if (above !== undefined && below !== undefined) return `leave the range ${limitText(below)} to ${limitText(above)}`;
   return above === undefined ? `fall below ${limitText(below as number)}` : `pass ${limitText(above)}`;
 }
@@ -36,7 +37,17 @@ export function crossingText(crossing: Crossing, latest: number | null, words: T
   return `is likely to ${verb} ${words.at({ step, time })}${range ? ` (${range})` : ''}.`;
 }
 
-/** Those that are likely to cross come first, the soonest at their head. The rest go by their chance. */
-export function byUrgency({ crossing: a }: { crossing?: Crossing }, { crossing: b }: { crossing?: Crossing }): number {
-  return (a?.step ?? Infinity) - (b?.step ?? Infinity) || (b?.chance ?? 0) - (a?.chance ?? 0);
+type Foreseen = Pick<Answer, 'crossing' | 'next'>;
+
+/** How far the next row should be beyond its limit; negative if it is short of it. */
+function excessOf({ crossing, next }: Foreseen): number {
+  const { above = Infinity, below = -Infinity } = crossing ?? {};
+  return Math.max(next[0].value - above, below - next[0].value);
+}
+
+/** Those that are likely to cross come first, the soonest at their head. The rest go by their chance, then by how near they are. */
+export function byUrgency(a: Foreseen, b: Foreseen): number {
+  if (!a.crossing || !b.crossing) return 0;
+  const sooner = (a.crossing.step ?? Infinity) - (b.crossing.step ?? Infinity);
+  return sooner || b.crossing.chance - a.crossing.chance || excessOf(b) - excessOf(a);
 }

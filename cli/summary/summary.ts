@@ -77,7 +77,7 @@ function urgentLines(target: string, tallies: Tally[], options: ModelOptions): s
   const likely = limited.filter(({ last }) => last.crossing?.step !== null);
   if (limited.length === 0) return [];
   return [
-    `${likely.length.toLocaleString('en')} of ${count(limited.length, 'key')} will likely be past the limit within the horizon.`,
+    `${likely.length.toLocaleString('en')} of ${count(limited.length, 'key')} will likely cross the limit within the horizon.`,
     ...likely
       .slice(0, MOST_KEYS)
       .map((tally) => `  ${oneLine(tally.last.key ?? '')}: ${limitLines(target, tally, options)[0]}`),

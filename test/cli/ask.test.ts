@@ -95,7 +95,7 @@ describe('slants ask', () => {
 
 describe('slants forecast', () => {
   it('gives a duration the columns and the summary of its rows, though the first gap is long', () => {
-    const file = saved('disk.csv', csv(one.toSpliced(1, 1)));
+    const file = saved(csv(one.toSpliced(1, 1)));
     const { status, stdout, stderr } = slants([
       'forecast',
       file,
@@ -128,6 +128,6 @@ describe('slants forecast', () => {
       [72, false],
       [72, true],
     ]);
-    expect(stderr).toMatch(/1 of 3 keys will likely be past the limit.*\n +fast: disk is likely to pass 72/);
+    expect(stderr).toMatch(/1 of 3 keys will likely cross the limit.*\n +fast: disk is likely to pass 72/);
   });
 });

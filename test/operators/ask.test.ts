@@ -131,7 +131,8 @@ describe('asking far', () => {
   });
 
   it('answers for each target of a vector', () => {
-    const { state, last } = run(hourly, slantsVector, { target: undefined, inputs: ['x', 'y'], lags: 2, horizon: 2 });
+    const state = modelState();
+    const last = collect(hourly, slantsVector({ time: 'time', inputs: ['x', 'y'], lags: 2, horizon: 2, state })).at(-1);
     for (const model of [state, modelState(state.toBytes())])
       for (const name of ['x', 'y']) expect(ask(model, { series: name, horizon: 2 }).next).toEqual(last[name].next);
   });

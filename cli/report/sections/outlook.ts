@@ -47,7 +47,8 @@ function sentence(subject: Subject): Content {
 
 function limitSentence({ log: { last }, target, unit, timeZone }: Subject): Content {
   const { crossing, actual, time, next } = last;
-  return crossing && html` ${name(target)} ${crossingText(crossing, actual, timeWords(time, next, unit, timeZone))}`;
+  if (!crossing || next.length === 0) return null;
+  return html` ${name(target)} ${crossingText(crossing, actual, timeWords(time, next, unit, timeZone))}`;
 }
 
 function spec(subject: Subject): ChartSpec {
