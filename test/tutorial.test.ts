@@ -12,7 +12,7 @@ it('the tutorial shows what its commands print (if not, npm run docs:refresh)', 
   expect(files).toMatch(/the season is weekly/);
   expect(files).toMatch(/keys\.\n +db-1 +disk is likely to pass 90 on \d+ March/);
   expect(files).toMatch(/over the next 31 days, 1 to 31 October/);
-  expect(files).toMatch(/^2011-08-23 .* OPEN [^]*^2011-08-27 .* OPEN /m);
+  expect(files).toMatch(/^2011-08-23 .* OPEN [^]*^2011-08-2[78] .* OPEN /m);
 }, 600_000);
 
 it('so does the page on questions', () => {

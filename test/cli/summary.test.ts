@@ -44,7 +44,7 @@ describe('the summary', () => {
 
   it.each([
     ['paper', 'the last value'],
-    ['auto', 'the last value'],
+    ['auto', 'the last value, the level, the trend and any sign of a season'],
   ])('says of method %s that it is only %s, and for exactly how many rows', (method, made) => {
     const after = (rows) => run(hourly(rows), { method }).text;
     const needed = Number(new RegExp(`still only ${made}: .* needs (\\d+) more rows`).exec(after(5))?.[1]);

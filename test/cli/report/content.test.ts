@@ -164,7 +164,9 @@ describe('the report on hourly rows', () => {
   });
 
   it('gives the error at each step beside repeating the last day', () => {
-    const errors = rows.slice(24).map(({ load }, t) => load - records[t].next[23].value);
+    // Before the season is found, there is none to compare with.
+    const found = records.findIndex(({ model }) => model.seasons?.length);
+    const errors = rows.slice(found + 24).map(({ load }, t) => load - records[found + t].next[23].value);
     expect(valuesOf(html, 'This forecast')[23] / rootMeanSquare(errors)).toBeCloseTo(1, 2);
     expect(valuesOf(html, 'Repeating the last season')).toHaveLength(24);
   });
