@@ -2,7 +2,11 @@ import { isUtf8 } from 'node:buffer';
 import { show } from '../../src/errors.js';
 import type { KafkaMessage } from './client/types.js';
 
-export type Decode<T> = (value: Buffer, message: KafkaMessage) => T | Promise<T>;
+export type Decode<T> = ((value: Buffer, message: KafkaMessage) => T | Promise<T>) & {
+  /** Names a key that is in the decoder's format too. A processor then goes by that name. */
+  key?: DecodeKey;
+};
+export type DecodeKey = (key: Buffer, message?: KafkaMessage) => string | Promise<string>;
 export type Encode<T> = (record: T) => Buffer | string;
 
 /** What a decoded value is emitted as. A bare number becomes `{ value }`, so that it can carry its origin. */
@@ -20,6 +24,7 @@ const BYTE_ORDER_MARK = 0xfeff;
 
 /** Confluent's framing: a zero byte, and the id of a schema. */
 export const FRAME_BYTES = 5;
+export const VALUE_SCHEMA_HEADER = '__value_schema_id';
 export const isFramed = (value: Buffer): boolean => value[0] === 0 && value.length >= FRAME_BYTES;
 
 /** A value that no option would make JSON. */
@@ -31,9 +36,18 @@ function utf8Text(bytes: Buffer): string | undefined {
   return !text.includes('\ufffd') || isUtf8(bytes) ? text : undefined;
 }
 
-export function decodeJson(value: Buffer): unknown {
-  if (isFramed(value))
-    throw new Error('its value is not JSON, and seems to need a schema registry (--schema-registry, schemaRegistry())');
+const needsRegistry = (): Error =>
+  new Error('its value is not JSON, and seems to need a schema registry (--schema-registry, schemaRegistry())');
+
+export function decodeJson(value: Buffer, message?: KafkaMessage): unknown {
+  try {
+    return parseJson(value);
+  } catch (error) {
+    throw isFramed(value) || message?.headers?.[VALUE_SCHEMA_HEADER] ? needsRegistry() : error;
+  }
+}
+
+function parseJson(value: Buffer): unknown {
   const text = utf8Text(value);
   if (text === undefined) throw new NotJson('its value is not UTF-8 text, so not JSON');
   try {
@@ -57,9 +71,15 @@ export function keyText(key: Buffer | null): string {
   return utf8Text(key) ?? `0x${key.toString('hex')}`;
 }
 
+/** The key that `keyText` spelt so, if that is in Confluent's framing. */
+export function framedKeyOf(text: string): Buffer | undefined {
+  const key = /^0x00([0-9a-f]{2})+$/.test(text) ? Buffer.from(text.slice(2), 'hex') : Buffer.from(text);
+  return isFramed(key) && keyText(key) === text ? key : undefined;
+}
+
 type Fields = Record<string, unknown>;
 
-function isForecast(value: unknown): value is Fields {
+export function isForecast(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && 'predicted' in value && 'model' in value;
 }
 

@@ -1,7 +1,8 @@
+import { DEFAULT_MAX_KEYS } from '../../../src/limits.js';
 import type { Client, Link } from '../client/client.js';
 import type { PartitionClient } from '../client/partition-client.js';
 import type { Reader } from '../client/reader.js';
-import { describeTopic, ensureTopic } from '../client/topics.js';
+import { describeTopic, ensureTopic, requirePermissions } from '../client/topics.js';
 import type { Topic } from '../client/types.js';
 import { patientDecode } from '../decoding.js';
 import { KafkaError } from '../errors.js';
@@ -28,6 +29,10 @@ export interface Plan {
   maxKeys: number;
   commitInterval: number;
   snapshotInterval: number;
+  /** Whether the rows that the saved models lack are copied to the state topic, or left to the input to keep. */
+  journals: boolean;
+  /** The most bytes in one record of the state topic. */
+  chunkBytes: number;
   onStored(stored: Stored<unknown>): void;
 }
 
@@ -38,10 +43,13 @@ export interface InputPartition {
   reader: Reader;
 }
 
-const DEFAULTS = { maxKeys: 10_000, commitInterval: 100, snapshotInterval: 60_000 };
+/** However few its rows, a model is saved daily, so that the journal keeps no message for long. */
+const DEFAULTS = { maxKeys: DEFAULT_MAX_KEYS, commitInterval: 100, snapshotInterval: 86_400_000 };
+
+/** Small enough for a topic whose limit we may not ask. */
+const CHUNK_BYTES = 32 << 10;
 
 const STATE_SETTINGS = {
-  'cleanup.policy': 'compact',
   // Only closed segments are compacted, and a restore reads all that isn't, so they are closed early.
   'segment.bytes': String(64 << 20),
   'segment.ms': '600000',
@@ -60,7 +68,15 @@ export async function makePlan(
   const output = await describeTopic(link, options.to);
   const deadLetters = options.deadLetter === undefined ? undefined : await describeTopic(link, options.deadLetter);
   const incidents = options.incidents === undefined ? undefined : await describeTopic(link, options.incidents);
-  const state = await ensureTopic(link, stateTopicOf(options), input.partitions, STATE_SETTINGS);
+  requirePermissions(input, 'Read');
+  for (const topic of [output, deadLetters, incidents]) if (topic) requirePermissions(topic, 'Write');
+  const settings = { needed: { 'cleanup.policy': 'compact' }, wanted: STATE_SETTINGS };
+  const state = await ensureTopic(
+    link,
+    { name: stateTopicOf(options), partitions: input.partitions, ...settings },
+    client.report,
+  );
+  requirePermissions(state, 'Read', 'Write');
   if ((state.cleanup ?? 'compact') !== 'compact') {
     const message = `State topic "${state.name}" needs cleanup.policy=compact, but has ${state.cleanup}, which would lose models.`;
     throw new KafkaError('topic', message);
@@ -73,6 +89,8 @@ export async function makePlan(
       'may see aborted records. Give it as many, or read it with kafkaSource or another client.';
     client.report({ type: 'notice', message });
   }
+  const { snapshotInterval } = options;
+  const compacted = input.cleanup?.includes('compact') ?? false;
   return {
     ...{ options, group: options.group, client, input, output, state, deadLetters, incidents, onStored },
     setup: setupOf(options),
@@ -80,7 +98,8 @@ export async function makePlan(
     encode: options.encode ?? encodeJson,
     maxKeys: options.maxKeys ?? DEFAULTS.maxKeys,
     commitInterval: options.commitInterval ?? DEFAULTS.commitInterval,
-    // Compacted input can't be replayed, so its models are saved with every commit.
-    snapshotInterval: input.cleanup?.includes('compact') ? 0 : (options.snapshotInterval ?? DEFAULTS.snapshotInterval),
+    snapshotInterval: snapshotInterval ?? DEFAULTS.snapshotInterval,
+    journals: snapshotInterval === undefined || (snapshotInterval > 0 && compacted),
+    chunkBytes: Math.min(CHUNK_BYTES, Math.floor(state.batchBytes / 2)),
   };
 }
