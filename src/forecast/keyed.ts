@@ -84,7 +84,10 @@ export class KeyedForecaster {
     }
     if (this.fitted) this.misfit = undefined;
     const [record] = model.advance(window, fits && kept ? { row, host: policy.host } : null);
-    if (!kept) record.next.length = 0;
+    if (!kept) {
+      record.next.length = 0;
+      delete record.crossing;
+    }
     this.warnings.deliver(policy.onWarning);
     lagger.warnings.deliver(policy.onWarning);
     return record;
