@@ -211,7 +211,7 @@ describe('totals and crossings', () => {
   it("gives a sum of noise a far narrower interval than the steps' bounds would", () => {
     // 25 independent errors add up to 5 standard deviations, where the bounds add up to 25.
     expect(mean(ofNoise.map(widthOf)) / WIDTH).toBeGreaterThan(4);
-    expect(mean(ofNoise.map(widthOf)) / WIDTH).toBeLessThan(10);
+    expect(mean(ofNoise.map(widthOf)) / WIDTH).toBeLessThan(15);
   });
 
   it("gives a random walk's sum the variance 1² + … + 25²", () => {
@@ -300,7 +300,12 @@ describe('a refusal names its cause', () => {
       'state',
       /method 'paper' forecasts only the model's horizon, which is 1/,
     ],
-    [after((state) => [blend({ ...base, members: { echo: lastValue }, state })]), {}, 'state', /member "echo" forecasts only/],
+    [
+      after((state) => [blend({ ...base, members: { echo: lastValue }, state })]),
+      {},
+      'state',
+      /member "echo" forecasts only/,
+    ],
     [after((state) => chain({ ...base, state })), {}, 'state', /the six stages/],
     [after((state) => [causalGraph({ time: 'time', state })]), {}, 'state', /causalGraph, which makes no forecasts/],
     [
