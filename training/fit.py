@@ -11,7 +11,7 @@ import torch
 from network import KNOTS, Network, Outputs
 from torch import Tensor
 
-BATCH, GROUPS, RATE = 192, 3, 6e-3
+BATCH, GROUPS, RATE = 192, 3, 3.5e-3
 LEVELS = torch.special.ndtr(KNOTS)
 MASS = (-KNOTS * KNOTS / 2).softmax(0)
 # A tail's pinball loss is small however wrong it is, so the tails are weighed up.
@@ -70,7 +70,8 @@ def dependence_loss(out: Outputs, batch: Batch, errors: Tensor, seen: Tensor) ->
     distance = out.fading[:, :1] * (far / near).log().abs() + out.fading[:, 1:] * (far - near).abs()
     correlation = 0.98 * (out.lasting[:, first] * out.lasting[:, second] + 1e-6).sqrt() * (-distance).exp()
     a, b, rest = errors[:, first], errors[:, second], 1 - correlation * correlation
-    losses = rest.log() + (a * a + b * b - 2 * correlation * a * b) / rest
+    # As Student's t has it, so that one jump between two steps doesn't outweigh all else.
+    losses = rest.log() + 8 * torch.log1p((a * a + b * b - 2 * correlation * a * b) / rest / 5)
     # Near pairs are few among those drawn, and decide how many chances a limit has of being crossed.
     emphasis = 4 * (far - near).abs().clamp(min=1) ** -0.7
     return (losses * emphasis * (seen[:, first] & seen[:, second] & (near != far))).mean(1)
@@ -94,7 +95,7 @@ def loss_of(network: Network, batch: Batch) -> tuple[Tensor, Tensor]:
     scale = (spread * spread.log().mean(1, keepdim=True).exp()).sqrt()
     loss = (30 * torch.log1p(pinball / scale / 6)).mean(1)
     errors = ((actual - mean) / deviation).clamp(-3, 3)
-    return loss + 0.15 * dependence_loss(out, batch, errors, seen), (0.02 + pinball.mean(1).detach()).log()
+    return loss + 0.08 * dependence_loss(out, batch, errors, seen), (0.02 + pinball.mean(1).detach()).log()
 
 
 def read(folders: list[Path], layout: Layout) -> dict[int, Tensor]:
@@ -125,7 +126,7 @@ def fit(network: Network, samples: dict[int, Tensor], layout: Layout, epochs: fl
         if torch.nn.utils.clip_grad_norm_(network.parameters(), 3, foreach=True).isfinite():
             optimiser.step()
         schedule.step()
-        if (step + 1) % (total // 10) == 0:
+        if (step + 1) % (total // 20) == 0:
             print(f"step {step + 1} of {total}: {np.mean(reported):.4f}", flush=True)
             reported = []
 
