@@ -9,6 +9,7 @@ import { provenanceOf } from '../src/forecast/scoring/provenance.js';
 import type { SavedConfirmer } from '../src/slants/selection/confirmer.js';
 import type { PeriodFinder } from '../src/slants/selection/evidence.js';
 import { graphOf, type Node, nominate } from '../src/slants/selection/graph.js';
+import type { Holder } from '../src/state/attachments.js';
 import { makeConfirmer, periodFinder } from './confirm-terms.js';
 import { firstStage, present } from './stage.js';
 
@@ -22,7 +23,7 @@ export interface CausalGraphOptions<T = unknown> extends Pick<SlantsOptions<T>, 
 const DEFAULT_EVERY = 500;
 
 /** A graph's records go nowhere else, so its confirmers have one holder for good. */
-const GRAPH = { closed: false };
+const GRAPH: Holder = { closed: false, rank: null, isAwaited: () => false };
 
 function nodeOf(record: Forecast): Node {
   const provenance = provenanceOf('causalGraph', record);

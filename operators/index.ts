@@ -21,6 +21,7 @@ export {
   skipLearned,
   type SkipOptions,
 } from './events.js';
+export { groupIncidents, type GroupIncidentsOptions } from './group-incidents.js';
 export { incidents, type IncidentsOptions } from './incidents.js';
 export { type LaggedRow, lagWindow } from './lag-window.js';
 export { lambdaChannels } from './lambda-channels.js';

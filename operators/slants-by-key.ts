@@ -7,7 +7,7 @@ import { onMismatch, relearned } from '../src/forecast/relearn.js';
 import { SLANTS_OPTIONS } from '../src/forecast/slants-options.js';
 import { DEFAULT_MAX_KEYS, LIMITS } from '../src/limits.js';
 import { OptionReader } from '../src/options.js';
-import type { Forecast, Row } from '../src/records.js';
+import type { Forecast, Row, Warning } from '../src/records.js';
 import { field, type Fields } from '../src/feed/rows/fields.js';
 import type { SeriesName } from '../src/feed/rows/names.js';
 import { isName, namedSeries } from '../src/feed/rows/window-options.js';
@@ -73,8 +73,17 @@ export function slantsByKey<T extends Row>(options: NoInfer<SlantsByKeyOptions<T
       onMismatch(plan, run, remake),
     );
     const forecasts = mapHosting(reader, run, (host) => {
-      const own = { ...policy, onWarning: run.onWarning, host };
-      return (row: T) => models.push(row, own);
+      const evicted: string[] = [];
+      const onWarning = (warning: Warning): void => {
+        if (warning.kind === 'evicted-key') evicted.push(warning.key as string);
+        run.onWarning(warning);
+      };
+      const own = { ...policy, onWarning, host };
+      return (row: T) => {
+        const record = models.push(row, own);
+        if (evicted.length > 0) record.evicted = evicted.splice(0);
+        return record;
+      };
     });
     return pipe(forecasts, onceOneFits(models));
   });

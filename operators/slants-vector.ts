@@ -41,6 +41,8 @@ export function slantsVector<T extends Row>(
   };
   return firstStage(reader, (run) => {
     const forecast = forecasting(plan, run);
-    return map((row: T) => withOrigin(Object.fromEntries(forecast(row).map(named)), originOf(row)));
+    return map((row: T) =>
+      withOrigin(Object.fromEntries(forecast(row).map((record) => named(run.model.sign(record)))), originOf(row)),
+    );
   });
 }

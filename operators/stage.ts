@@ -3,11 +3,9 @@ import { defer, filter, finalize, map, type MonoTypeOperatorFunction, type Opera
 import { oneForAllCopies } from '../src/copies.js';
 import { show, SlantsError } from '../src/errors.js';
 import type { OptionReader } from '../src/options.js';
-import type { Forecast } from '../src/records.js';
-import { type Provenance, provenanceOf } from '../src/forecast/scoring/provenance.js';
 import type { Lease } from '../src/state/lease.js';
-import type { Saveable } from '../src/state/part.js';
 import { openRun, type Run, type RunOptions, runOptions } from '../src/state/run.js';
+import { ModelRun } from './following.js';
 
 /** Counts subscriptions to stages. Only differences within one pipeline are used. */
 const subscriptions = oneForAllCopies('subscriptions', { count: 0 });
@@ -44,6 +42,8 @@ function lent({ state, onWarning }: RunOptions): RunOptions {
 export interface StageRun extends Run {
   /** The count of subscriptions when the first stage was subscribed to. */
   firstRank: number;
+  /** The run as the operators that follow its records see it. */
+  model: ModelRun;
 }
 
 /** A retry or a concat may subscribe again from within the error or the completion, before any finalizer. */
@@ -59,16 +59,19 @@ function holding<In, Out>(
 ): OperatorFunction<In, Out> {
   const options = runOptions(reader);
   return (source) =>
-    defer(() =>
-      openRun(
-        lent(options),
+    defer(() => {
+      const own = lent(options);
+      return openRun(
+        own,
         ({ lease, onWarning }) => {
-          const stage = source.pipe(start({ lease, onWarning, firstRank: subscriptions.count++ }));
+          const model = new ModelRun(own.state, onWarning);
+          const made = source.pipe(start({ lease, onWarning, firstRank: subscriptions.count++, model }));
+          const stage = feeds ? made : made.pipe(map((value) => model.sign(value)));
           return lease.saves ? stage.pipe(onEnd(() => lease.release())) : stage;
         },
         feeds,
-      ),
-    );
+      );
+    });
 }
 
 /** The first operator of a model: holds the state for as long as it is subscribed. */
@@ -128,14 +131,14 @@ export function laterStage<
       const turnTo = (value: unknown): void => {
         if (!(value instanceof upstream.made)) throw notOurs(operator, upstream.name, value);
         if (!courses.has(value.run)) {
-          const { firstRank, onWarning } = value.run;
+          const { firstRank, onWarning, model } = value.run;
           waiting.delete(rank);
           const lease = value.run.lease.next(
             rank - firstRank,
             (part) => waiting.get(firstRank + part.rank) === part.stage,
           );
           if (lease.saves) leases.push(lease);
-          courses.set(value.run, { step: start(value, { lease, onWarning, firstRank }), serial: -Infinity });
+          courses.set(value.run, { step: start(value, { lease, onWarning, firstRank, model }), serial: -Infinity });
         }
         [run, made, course] = [value.run, value.constructor, courses.get(value.run) as Course];
       };
@@ -145,7 +148,7 @@ export function laterStage<
         const { serial = NaN } = value;
         if (serial <= course.serial) throw outOfOrder(operator, value.index);
         course.serial = serial;
-        return course.step(value) as Out;
+        return value.run.model.sign(course.step(value) as Out);
       };
       return source.pipe(
         map(take),
@@ -153,26 +156,6 @@ export function laterStage<
           waiting.delete(rank);
           for (const lease of leases) lease.release();
         }),
-      );
-    });
-}
-
-/** An operator on records that remembers something of each model and key. That is saved and evicted with the model. */
-export function perModel<Saved, Made extends Saveable<Saved>, Out>(
-  operator: string,
-  make: (saved: Saved | undefined, provenance: Provenance) => Made,
-  step: (made: Made, record: Forecast, provenance: Provenance) => Out,
-): OperatorFunction<Forecast, Out> {
-  return (source) =>
-    defer(() => {
-      const holder = { closed: false };
-      return source.pipe(
-        map((record) => {
-          const provenance = provenanceOf(operator, record);
-          const made = provenance.attachments.of(operator, holder, (saved?: Saved) => make(saved, provenance));
-          return step(made, record, provenance);
-        }),
-        onEnd(() => (holder.closed = true)),
       );
     });
 }

@@ -30,6 +30,8 @@ export interface Forecast {
   model: Model;
   /** With `above` or `below`: whether and when the rows to come will pass that limit. */
   crossing?: Crossing;
+  /** From `slantsByKey`: the keys whose models were dropped at this row, if any were. */
+  evicted?: string[];
 }
 
 /** Whether and when a series will pass a limit, within the horizon. */
@@ -179,21 +181,55 @@ export interface Edge {
 export interface Incident extends RowPlace {
   status: 'open' | 'closed';
   key?: string;
+  /** After `slantsVector`: the series that it is about. */
+  series?: string;
   reason: IncidentReason;
+  /** How far the series has departed, where 1 is just enough to open an incident. On closing, the most that it did. */
+  severity: number;
+  /** On closing: why. */
+  ending?: IncidentEnding;
   /** On opening, the two figures that `message` compares. On closing, the row's forecast and its value. */
   expected: number | null;
   actual: number | null;
-  /** The row that opened it. With `key`, it tells one incident from another. */
+  /** The row that opened it. With `key`, `series` and whether it is a `will-cross`, it tells one incident from another. */
   first: RowPlace;
   /** Its latest odd row. */
   last: RowPlace;
+  /** The usual time from one of the series' rows to the next, if they have times: in milliseconds, for dates. */
+  spacing?: number;
   /** A sentence for the person on call. */
+  message: string;
+}
+
+/** The series came back, it stayed where it went, another incident took over, or its key was dropped. */
+export type IncidentEnding = 'recovered' | 'settled' | 'overtaken' | 'evicted';
+
+/** News of incidents that began together. `index` and `time` are of the incident's event that caused it. */
+export interface IncidentGroup extends RowPlace {
+  status: 'open' | 'grown' | 'closed';
+  /** What `by` gave for its incidents. */
+  scope?: string;
+  /** Where its first incident opened. With `scope` and the first member, it tells one group from another. */
+  first: RowPlace;
+  /** All that have joined, in that order. */
+  members: Pick<Incident, 'key' | 'series' | 'reason'>[];
+  /** That of its worst incident. */
+  severity: number;
   message: string;
 }
 
 /** What a person would call the fault. */
 export type IncidentReason =
-  'spike' | 'drop' | 'shift' | 'drift' | 'stuck' | 'no-data' | 'missed-peak' | 'broken-relation' | 'erratic';
+  | 'spike'
+  | 'drop'
+  | 'shift'
+  | 'drift'
+  | 'stuck'
+  | 'no-data'
+  | 'missed-peak'
+  | 'broken-relation'
+  | 'erratic'
+  | 'will-cross';
 
 /** Where a row stands in its series. */
 export interface RowPlace {
@@ -213,7 +249,9 @@ export interface Warning {
     | 'evicted-key'
     | 'long-horizon'
     | 'turned-away-key'
-    | 'relearned';
+    | 'relearned'
+    | 'late-record'
+    | 'missing-records';
   message: string;
   /** The row's position in its series. */
   index: number;

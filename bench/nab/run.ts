@@ -2,10 +2,17 @@
 import { Command } from 'commander';
 import { incidents, slants } from 'rx-slants';
 import { filter, from, lastValueFrom, map, toArray } from 'rxjs';
+import { sixSigmaAlarms } from '../baselines/six-sigma.js';
 import { count, table } from '../support/figures.js';
 import { runProgram, userPath } from '../support/program.js';
 import { type LabelledSeries, readCorpus } from './corpus.js';
 import { PROFILES, scoreOf, sum, type Tally, tallyOf } from './scoring.js';
+
+interface Flags {
+  files?: boolean;
+  sensitivity?: number;
+  sixSigma?: boolean;
+}
 
 /** An alarm is the opening of an incident. */
 function alarmsOf({ times, values }: LabelledSeries, sensitivity?: number): Promise<number[]> {
@@ -31,11 +38,12 @@ function line(name: string, tallies: Tally[]): string[] {
   ];
 }
 
-async function main(path: string, { files, sensitivity }: { files?: boolean; sensitivity?: number }): Promise<void> {
+async function main(path: string, { files, sensitivity, sixSigma }: Flags): Promise<void> {
   const groups = new Map<string, Tally[]>();
   for (const series of readCorpus(path)) {
     const group = files ? series.name : series.name.split('/')[0];
-    groups.set(group, [...(groups.get(group) ?? []), tallyOf(series, await alarmsOf(series, sensitivity))]);
+    const alarms = sixSigma ? sixSigmaAlarms([series.values]) : await alarmsOf(series, sensitivity);
+    groups.set(group, [...(groups.get(group) ?? []), tallyOf(series, alarms)]);
   }
   const header = ['Series', 'Files', 'Windows caught', 'False alarms in 1,000 rows', ...Object.keys(PROFILES)];
   const lines = [...groups].map(([name, tallies]) => line(name, tallies));
@@ -47,5 +55,6 @@ await runProgram(
     .argument('<path>', 'a checkout of NAB, with data/ and labels/, or a nab.json.gz', userPath)
     .option('--files', 'a line for each file, and not for each folder')
     .option('--sensitivity <n>', 'of incidents() (default: 1)', Number)
+    .option('--six-sigma', 'score a rolling six-sigma rule in its place')
     .action(main),
 );

@@ -1,30 +1,46 @@
 import { Command, Option } from 'commander';
-import { identity, pipe, tap } from 'rxjs';
+import { identity, type OperatorFunction, pipe, tap } from 'rxjs';
 import type { FileRow } from '../../connectors/files/index.js';
 import { listNames } from '../../connectors/files/names.js';
 import { incidents, openIncidents } from '../../operators/incidents.js';
-import { confirmTerms } from '../../operators/index.js';
-import type { Forecast, Incident } from '../../src/records.js';
+import { confirmTerms, groupIncidents, slantsVector } from '../../operators/index.js';
+import type { Forecast, Incident, IncidentGroup } from '../../src/records.js';
+import { UsageError } from '../failure.js';
 import { addAlertFlags, type AlertFlags } from '../flags/alertmanager.js';
-import { addKeyFlags, modelOf } from '../flags/keys.js';
-import { addModelFlags } from '../flags/model.js';
+import { addKeyFlags, checkKeyFlags, modelOf } from '../flags/keys.js';
+import { addModelFlags, modelOptions } from '../flags/model.js';
 import { addRunFlags, FILE_HELP } from '../flags/run.js';
 import { sensitivityFlag } from '../flags/sensitivity.js';
+import { names } from '../flags/values.js';
 import { INCIDENT_FORMATS, type IncidentFormat, incidentLine } from '../output/incident-lines.js';
 import { replaceFile } from '../output/output-file.js';
 import { startAlerts } from '../prometheus/alerts.js';
+import type { ForecastReport } from '../report/forecast-report.js';
+import type { Feed } from '../run/feed.js';
 import { type ModelRunFlags, startModelRun } from '../run/model-run.js';
+import { Run } from '../run/run.js';
 import { IncidentTally } from '../summary/incident-tally.js';
 
 interface WatchFlags extends ModelRunFlags, AlertFlags {
   sensitivity?: number;
+  targets?: string[];
+  groupIncidents?: boolean;
   format?: IncidentFormat;
+}
+
+/** A run that has its file open, and the model whose records are to be watched. */
+interface Watch {
+  run: Run;
+  feed: Feed;
+  model: OperatorFunction<FileRow, Forecast | Record<string, Forecast>>;
+  report?: ForecastReport;
 }
 
 const EXAMPLES = `
 Examples:
   slants watch cpu.csv
-  slants watch hosts.csv --target cpu --key host --state hosts.state
+  slants watch hosts.csv --target cpu --key host --state hosts.state --group-incidents
+  slants watch server.csv --targets all --group-incidents
   slants watch requests.jsonl --grid 1m --aggregate count --empty zero
   slants watch --prometheus http://localhost:9090 --query node_load1 --alertmanager http://localhost:9093
   tail -n +1 -f feed.csv | slants watch - --target load | ./page-someone
@@ -37,7 +53,13 @@ export function watchCommand(): Command {
     .argument('[file]', FILE_HELP)
     .optionsGroup('Incidents:')
     .addOption(sensitivityFlag())
-    .optionsGroup('The model:');
+    .option('--group-incidents', 'write one event for the incidents that begin together, and not one for each')
+    .optionsGroup('The model:')
+    .option(
+      '--targets <a,b>',
+      'watch several series of each row, or all, in place of --target; they are then the default inputs',
+      names,
+    );
   addKeyFlags(addModelFlags(command))
     .optionsGroup('Output:')
     .addOption(
@@ -49,44 +71,75 @@ export function watchCommand(): Command {
   return addRunFlags(command).addHelpText('after', EXAMPLES).action(watch);
 }
 
-async function watch(file: string | undefined, flags: WatchFlags): Promise<void> {
+async function watchOne(file: string | undefined, flags: WatchFlags, tally: IncidentTally): Promise<Watch | undefined> {
   const started = await startModelRun(file, flags, { watched: true });
-  if (!started) return;
+  if (!started) return undefined;
   const { run, feed, options, report } = started;
-  const { target } = feed;
-  const state = run.stateFile?.state;
-
-  const alerts = startAlerts(flags, run, target);
-  const tally = new IncidentTally();
-  const open = new Set<string | undefined>();
-  const format = flags.format ?? (process.stdout.isTTY ? 'text' : 'jsonl');
-  const take = (event: Incident): void => {
-    tally.addEvent(event);
-    report?.addIncident(event);
-    alerts?.add(event);
-    open[event.status === 'open' ? 'add' : 'delete'](event.key);
-    run.stdout.add(incidentLine(event, format));
-  };
   let row: FileRow;
-  const pipeline = pipe(
+  const model = pipe(
     tap((next: FileRow) => (row = next)),
-    modelOf(flags, { ...options, state, onWarning: run.warnings.ofRow }),
+    modelOf(flags, { ...options, state: run.stateFile?.state, onWarning: run.warnings.ofRow }),
     report
       ? pipe(
           confirmTerms(),
           tap((record) => report.add(record, row)),
         )
       : identity,
-    tap((record: Forecast) => tally.addRecord(record)),
-    incidents({ sensitivity: flags.sensitivity }),
+    tap((record: Forecast) => tally.addRow({ [feed.target]: record })),
   );
-  await run.feed(feed, pipeline, take, process.stdout.isTTY);
+  return { run, feed, model, report };
+}
+
+async function watchSeveral(file: string | undefined, flags: WatchFlags, tally: IncidentTally): Promise<Watch | undefined> {
+  const other = (['target', 'key', 'report'] as const).find((name) => flags[name] !== undefined);
+  if (other) throw new UsageError(`--targets can't go with --${other}, which is for one series of each row`);
+  checkKeyFlags(flags);
+  const targets = flags.targets?.join() === 'all' ? undefined : flags.targets;
+  const run = new Run(file, flags);
+  const options = modelOptions({ ...flags, time: undefined });
+  const inputs = options.inputs ?? targets;
+  const feed = await run.open({ ...options, inputs: inputs && [...new Set([...(targets ?? []), ...inputs])] });
+  if (!feed) return undefined;
+  const shared = { time: feed.time, state: run.stateFile?.state, onWarning: run.warnings.ofRow };
+  const model = pipe(
+    slantsVector<FileRow>({ ...options, ...shared, inputs, targets }),
+    tap((records) => tally.addRow(records)),
+  );
+  return { run, feed, model };
+}
+
+async function watch(file: string | undefined, flags: WatchFlags): Promise<void> {
+  const tally = new IncidentTally();
+  const started = await (flags.targets ? watchSeveral : watchOne)(file, flags, tally);
+  if (!started) return;
+  const { run, feed, model, report } = started;
+  const state = run.stateFile?.state;
+
+  const alerts = startAlerts(flags, run, feed.target);
+  const format = flags.format ?? (process.stdout.isTTY ? 'text' : 'jsonl');
+  const found = pipe(
+    model,
+    incidents({ sensitivity: flags.sensitivity }),
+    tap((event) => {
+      tally.addEvent(event);
+      report?.addIncident(event);
+      alerts?.add(event);
+    }),
+  );
+  const pipeline: OperatorFunction<FileRow, Incident | IncidentGroup> = flags.groupIncidents
+    ? pipe(
+        found,
+        groupIncidents(),
+        tap((group) => tally.addGroup(group)),
+      )
+    : found;
+  await run.feed(feed, pipeline, (event) => run.stdout.add(incidentLine(event, format)), process.stdout.isTTY);
   await alerts?.finish();
   if (run.stdout.closed) return;
   if (tally.rows === 0 && run.nothingNew) return run.finish(() => 'No new rows.');
   // Silence must mean that all is well. Only a state that has had values can tell a gap from a wrong column.
   if (tally.rows === 0 || (!tally.valued && !state && !run.stop.interrupted))
-    throw run.failure(`no row has a usable value of ${listNames([target])}`);
+    throw run.failure(`no row has a usable value${feed.target === undefined ? '' : ` of ${listNames([feed.target])}`}`);
   if (flags.report && report) replaceFile(flags.report, report.html());
-  await run.finish(() => tally.summary(target, state ? openIncidents(state) : open.size));
+  await run.finish(() => tally.summary(state ? openIncidents(state) : tally.stillOpen));
 }

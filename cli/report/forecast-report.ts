@@ -1,6 +1,7 @@
 import type { ConfirmedForecast, Row, SlantsOptions } from '../../src/index.js';
 import type { Incident } from '../../src/records.js';
-import { Watcher } from '../../src/watch/watcher.js';
+import { Fleet, type FleetPolicy } from '../../src/watch/fleet.js';
+import { sightingsOf } from '../../src/watch/sighting.js';
 import * as judged from '../summary/step-errors.js';
 import { DEFAULT_LEVEL, stepUnit } from '../summary/wording.js';
 import { findings, folded } from './blocks.js';
@@ -31,7 +32,7 @@ const ONE_SERIES: Budget = {
 const EACH_KEY: Budget = { whole: 1000, stretches: 256, latest: 200, anomalies: 100, readings: 120, incidents: 50 };
 const KEYS_IN_FULL = 30;
 const KEYS_TALLIED = 10_000;
-const DEFAULT_SENSITIVITY = 1;
+const DEFAULT_WATCH: FleetPolicy = { sensitivity: 1, maxKeys: KEYS_TALLIED, onWarning() {} };
 
 interface ForecastRun {
   /** Says where the rows came from: the file's name, say. */
@@ -73,7 +74,7 @@ export function forecastReport(run: ForecastRun): ForecastReport {
   const { title, target, options, watched } = run;
   const logs = new Map<string, SeriesLog>();
   const tallies = new Map<string, ReportTally>();
-  const watchers = new Map<string, Watcher>();
+  const fleet = new Fleet();
   let rows = 0;
   let keyed = false;
 
@@ -92,11 +93,6 @@ export function forecastReport(run: ForecastRun): ForecastReport {
     logs.get(key)?.addIncident(event);
   }
 
-  function watch(key: string, record: ConfirmedForecast): void {
-    if (record.index === 0 || !watchers.has(key)) watchers.set(key, new Watcher(target, DEFAULT_SENSITIVITY));
-    watchers.get(key)?.push(record)?.forEach(addIncident);
-  }
-
   function body(): Content {
     const panels = [...logs].map(([key, log]): [string, Content] => [key, seriesSections(log, run)]);
     if (panels.length === 0) return findings(['There were no rows.']);
@@ -113,7 +109,7 @@ export function forecastReport(run: ForecastRun): ForecastReport {
       const log = logs.get(key);
       if (log) log.add(record, row);
       else tallies.get(key)?.add(record, null);
-      if (!watched) watch(key, record);
+      if (!watched) fleet.push(sightingsOf(record, target), DEFAULT_WATCH).forEach(addIncident);
     },
     addIncident,
     html: () => document(title, html`Forecast of <bdi>${target}</bdi>`, body()),

@@ -17,6 +17,7 @@ const COUNTED: Partial<Record<Kind, [one: string, many?: string]>> = {
   'wild-value': ['wild value'],
   'evicted-key': ['evicted key'],
   'turned-away-key': ['row of a key with no model', 'rows of keys with no model'],
+  'missing-records': ['stretch of rows not watched', 'stretches of rows not watched'],
   'late-event': ['late event dropped', 'late events dropped'],
   'stray-time': ['event with a stray time dropped', 'events with stray times dropped'],
   'bad-event': ['unusable event dropped', 'unusable events dropped'],

@@ -2,6 +2,7 @@
 // A step works on plain data and imports none of the model, so it stays right however the model changes.
 import { partsOfVersion2 } from './migrations/version-2.js';
 import { partsOfVersion3 } from './migrations/version-3.js';
+import { withFleets } from './migrations/version-3/incidents.js';
 import type { StoredPart } from './part.js';
 
 /** A record of the state topic, as JSON. */
@@ -19,7 +20,7 @@ const MIGRATIONS: readonly Migration[] = [
   // Version 1 had no flags that shape rows. What else its head lacks stays unknown until the next commit.
   { parts: partsOfVersion2, head: (head) => ({ ...head, flags: {} }) },
   // Version 2 had no journal, and a head that counts none has its rows replayed from the input.
-  { parts: partsOfVersion3, head: (head) => head },
+  { parts: (parts) => partsOfVersion3(withFleets(parts)), head: (head) => head },
 ];
 
 /** What this release writes. */

@@ -2,7 +2,7 @@
 // that take its values. An operator reaches its own through a lease (lease.ts). Parts become bytes in codec.ts.
 import { sameInAllCopies } from '../copies.js';
 import { show, SlantsError } from '../errors.js';
-import { attachmentsIn } from './attachments.js';
+import { Attachments, type SavedAttachments } from './attachments.js';
 import { decode, encode } from './codec.js';
 import { FORMAT_VERSION, migrateParts } from './migrations.js';
 import { type Part, type StoredPart, storedForm } from './part.js';
@@ -12,6 +12,9 @@ export interface ModelState {
   /** The state as it stands between two rows, with a format version, the options and a checksum. */
   toBytes(): Uint8Array;
 }
+
+/** The part that holds what operators after the model remember of the whole feed. Like a grid's, it is no stage of it. */
+const ATTACHMENTS = 'attachments';
 
 export class Store implements ModelState {
   static {
@@ -41,6 +44,17 @@ export class Store implements ModelState {
   settle(): void {
     const runs = (part: Part): boolean => part.live !== undefined && part.later.every(runs);
     if (this.loaded && this.parts.every((part) => part.feeds || runs(part))) this.loaded = undefined;
+  }
+
+  /** What operators after the model remember of the whole feed, such as its incidents. */
+  attachments(): Attachments {
+    let part = this.parts.find(({ stage }) => stage === ATTACHMENTS);
+    if (!part)
+      this.parts.push((part = { stage: ATTACHMENTS, settings: {}, saved: {}, feeds: true, rank: 0, later: [] }));
+    part.live ??= new Attachments(part.saved as SavedAttachments | undefined);
+    part.saved = undefined;
+    this.settle();
+    return part.live as Attachments;
   }
 
   save(): StoredPart[] {
@@ -74,7 +88,9 @@ export function modelState(bytes?: Uint8Array): ModelState {
   return new Store(bytes);
 }
 
-/** What one operator remembers of each model in a state, in its saved form. */
+/** What each subscription to one operator remembers of the whole feed, in its saved form. */
 export function attachmentsOf<Saved>(state: ModelState, operator: string): Saved[] {
-  return attachmentsIn((state as Store).save(), operator) as Saved[];
+  const part = (state as Store).parts.find(({ stage }) => stage === ATTACHMENTS);
+  const saved = (part?.live ? part.live.save() : part?.saved) as SavedAttachments | undefined;
+  return (saved?.[operator] ?? []) as Saved[];
 }

@@ -14,10 +14,10 @@ export function comparable(operator: string, settings: object): Settings {
   return JSON.parse(JSON.stringify(settings, named));
 }
 
-/** Each setting that differs, in words. One that the saved part doesn't have was left out. */
+/** Each setting that differs, in words. One that either side doesn't have was left out. */
 export function differences(was: Settings, now: Settings): string[] {
-  return Object.keys(now)
-    .filter((name) => JSON.stringify(now[name]) !== JSON.stringify(was[name] ?? null))
+  return Object.keys({ ...now, ...was })
+    .filter((name) => JSON.stringify(now[name] ?? null) !== JSON.stringify(was[name] ?? null))
     .map((name) => `${name} was ${spell(name, was[name])} and is now ${spell(name, now[name])}`);
 }
 

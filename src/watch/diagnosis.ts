@@ -1,6 +1,7 @@
-// From the gauge that passed its limit to what a person would call the fault.
+// From what was noticed to what a person would call the fault.
 import type { Forecast, IncidentReason } from '../records.js';
-import { gaugeAt, GAUGES, LONGEST_WINDOW, type Recent } from './gauges.js';
+import { GAUGES, LONGEST_WINDOW, type Recent, SAME, SUDDEN_ROWS, VALUE } from './gauges.js';
+import type { Lapse } from './habits.js';
 import type { Routine } from './routine.js';
 
 export interface Diagnosis {
@@ -17,69 +18,71 @@ export interface Diagnosis {
   inputs?: string[];
 }
 
-interface Symptoms {
+/** What is odd about a row. */
+export interface Finding {
+  /** The first gauge that is past its limit, or -1. */
   gauge: number;
+  /** Whether the forecast missed by far more than it usually does. */
+  surprising: boolean;
+  lapse?: Lapse;
+  severity: number;
+}
+
+interface Symptoms extends Finding {
   record: Forecast;
-  target: string;
+  target: string | undefined;
   readings: Float64Array;
   routines: readonly Routine[];
   recent: Recent;
-  /** The height of a regular peak that is overdue, if that is what was noticed. */
-  overdue?: number;
 }
 
-/** A fault that shows within this many rows is sudden. */
-const SUDDEN = 4;
 /** A target follows the inputs whose terms are at least this share of its own mean deviation. */
 const FOLLOWED = 0.5;
 /** A peak is missed when the value falls short by between these shares of a forecast rise. More than that is a drop. */
 const SHORTFALL = [0.5, 1.25];
-
-const [VALUE, SAME] = [gaugeAt('value', 1), gaugeAt('same', 1)];
+/** Errors are all to one side if their mean is this share of their size. */
+const ONE_SIDED = 0.8;
 
 export function diagnose(symptoms: Symptoms): Diagnosis {
-  const { gauge, record, readings, routines, recent, overdue } = symptoms;
-  const { quantity, rows } = GAUGES[gauge];
-  const [reading, routine] = [readings[gauge], routines[gauge]];
-  const usual = { rows, actual: reading, expected: routine.mean, forecast: false };
-
-  const row = { of: 'value', actual: record.actual, expected: record.predicted, forecast: true } as const;
-  if (overdue !== undefined) return { reason: 'missed-peak', ...row, rows, expected: overdue };
-  if (quantity === 'none') return { reason: 'no-data', ...row, rows: reading };
+  const { gauge, surprising, lapse, record, readings, routines, recent } = symptoms;
+  const row = { of: 'value', rows: 1, actual: record.actual, expected: record.predicted, forecast: true } as const;
+  if (lapse?.kind === 'job') return { ...row, reason: 'missed-peak', expected: lapse.expected };
+  if (lapse) return { ...row, reason: 'drift', expected: lapse.expected, forecast: false };
+  const { quantity, rows } = GAUGES[gauge] ?? {};
+  if (quantity === 'none') return { ...row, reason: 'no-data', rows: readings[gauge] };
   // A stuck value may first be noticed when the series should have moved.
-  if (quantity === 'same' || readings[SAME] > SUDDEN * routines[SAME].mean)
-    return { reason: 'stuck', ...row, rows: readings[SAME] };
-  if (quantity === 'change') return { reason: reading > routine.high ? 'erratic' : 'stuck', of: 'change', ...usual };
+  if (quantity === 'same' || readings[SAME] > SUDDEN_ROWS * routines[SAME].mean)
+    return { ...row, reason: 'stuck', rows: readings[SAME] };
 
-  const inputs = quantity === 'value' ? [] : followedInputs(symptoms);
+  const inputs = followedInputs(symptoms);
+  const [reading, routine] = [readings[gauge], routines[gauge]];
+  const rising = surprising ? recent.error > 0 : reading > routine.high;
+  // A forecast that went along with the series says nothing about what should have been.
+  if (surprising || (gauge === VALUE && (rising ? recent.error : -recent.error) > routine.margin)) {
+    if (inputs.length > 0) return { ...row, reason: 'broken-relation', inputs };
+    const rise = (record.predicted as number) - recent.levelBefore(1);
+    const stayed = !rising && -recent.error > SHORTFALL[0] * rise && -recent.error < SHORTFALL[1] * rise;
+    return { ...row, reason: stayed ? 'missed-peak' : rising ? 'spike' : 'drop' };
+  }
+
+  const usual = { rows, actual: reading, expected: routine.mean, forecast: false };
+  if (quantity === 'change') return { reason: rising ? 'erratic' : 'stuck', of: 'change', ...usual };
+  if (quantity === 'miss' && Math.abs(recent.meanError(rows)) > ONE_SIDED * reading) {
+    const actual = recent.meanValue(rows);
+    const figures = { rows, actual, expected: actual - recent.meanError(rows), forecast: true, inputs };
+    return { reason: inputs.length > 0 ? 'broken-relation' : 'shift', of: 'value', ...figures };
+  }
   if (quantity === 'miss')
     return { reason: inputs.length > 0 ? 'broken-relation' : 'erratic', of: 'miss', ...usual, inputs };
-
-  const actual = rows === 1 ? (record.actual as number) : readings[gaugeAt('value', rows)];
-  const error = readings[gaugeAt('error', rows)];
-  const expected = rows === 1 ? (record.predicted ?? NaN) : actual - error;
-  const rising = reading > routine.high;
-  const sudden = rising ? 'spike' : 'drop';
-  const slow = rows === LONGEST_WINDOW ? 'drift' : 'shift';
-
-  if (quantity === 'value') {
-    // A forecast that went along with the series says nothing about what should have been.
-    const surprise = (rising ? error : -error) > routine.margin;
-    if (rows > SUDDEN || !surprise) {
-      const reason = rows > SUDDEN ? slow : Number.isNaN(error) ? sudden : 'drift';
-      return { reason, of: 'value', ...usual, actual };
-    }
-  }
-  const figures = { rows, of: 'value', actual, expected, forecast: true } as const;
-  if (inputs.length > 0) return { reason: 'broken-relation', ...figures, inputs };
-  if (rows > SUDDEN) return { reason: slow, ...figures };
-  const rise = expected - recent.valueBefore(rows);
-  const stayed = !rising && -error > SHORTFALL[0] * rise && -error < SHORTFALL[1] * rise;
-  return { reason: stayed ? 'missed-peak' : sudden, ...figures };
+  if (rows > 1) return { reason: rows === LONGEST_WINDOW ? 'drift' : 'shift', of: 'value', ...usual };
+  const jumped = Number.isNaN(recent.error) || Math.abs(reading - recent.levelBefore(1)) > routine.margin;
+  return { ...row, expected: routine.mean, forecast: false, reason: !jumped ? 'drift' : rising ? 'spike' : 'drop' };
 }
 
+/** Sinks leave a record's `model` out. And without the target's name, its own lags would pass for other series. */
 function followedInputs({ record, target, routines }: Symptoms): string[] {
-  const strong = record.model.terms.filter(({ strength }) => strength >= FOLLOWED * routines[VALUE].deviation);
+  const terms = target === undefined ? [] : (record.model?.terms ?? []);
+  const strong = terms.filter(({ strength }) => strength >= FOLLOWED * routines[VALUE].deviation);
   const names = strong.flatMap((term) => (term.with ? [term.input, term.with.input] : [term.input]));
   return [...new Set(names)].filter((name) => name !== target);
 }

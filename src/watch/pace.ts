@@ -3,24 +3,26 @@
 import { notationOf } from '../feed/calendar/notation.js';
 import { clamp } from '../numbers.js';
 import { parseTime } from '../feed/time/iso.js';
-import { DAY_MS, UTC } from '../feed/time/zone.js';
+import { UTC } from '../feed/time/zone.js';
 
 /** Rows with no dates are taken to be a quarter of an hour apart. */
 export const DEFAULT_ROWS_A_DAY = 96;
 
-/** The rows a day between two times that are `rows` apart, if they are dates and in order. */
-export function rowsADay(from: unknown, to: unknown, rows: number): number | undefined {
-  const pace = (rows * DAY_MS) / (instantOf(to) - instantOf(from));
-  return pace > 0 && pace < Infinity ? pace : undefined;
-}
+/** Rows on end with one value or with none, or rows that fail to come, are never odd if they are fewer than this. */
+export const SHORTEST_RUN = 12;
 
-function instantOf(time: unknown): number {
+/** A date in milliseconds, or a time that is a plain count as it is. NaN if there is none. */
+export function instantOf(time: unknown): number {
   if (typeof time !== 'number') return parseTime(time);
   const notation = notationOf(time, UTC);
-  return notation.kind === 'epoch' ? time * notation.unit : NaN;
+  return notation.kind === 'epoch' ? time * notation.unit : time;
 }
 
-/** Periods grow to this, so that the memory holds a weekly job often enough for it to be routine. */
+export function isDate(time: unknown): boolean {
+  return typeof time === 'number' ? notationOf(time, UTC).kind === 'epoch' : !Number.isNaN(parseTime(time));
+}
+
+/** Periods grow to this, so that the memory holds a weekly cycle often enough for it to be routine. */
 export function periodRows(perDay: number): number {
   return Math.max(128, 2 * perDay);
 }

@@ -2,13 +2,12 @@
 // periods. A reading is odd if it is clearly beyond all of them, or far beyond what several periods have reached.
 // The first rule is the keen one. The second is why one outage or glitch doesn't excuse the next.
 import { clamp } from '../numbers.js';
-import type { Gauge } from './gauges.js';
+import { type Gauge, isRun } from './gauges.js';
+import { SHORTEST_RUN } from './pace.js';
 
 export const PERIODS = 16;
 /** What this many periods have reached is routine. */
 const RECURRENCES = 4;
-/** A model learns, so an error is routine only if one of this many latest periods has had it too. They span over a week. */
-const LATELY = 5;
 /** "Clearly beyond", in mean deviations of the readings. Plain noise sets such a record once in tens of thousands of rows. */
 const MARGIN = 1.2;
 /** "Far beyond": past the routine extreme by this share of its own distance from the mean. */
@@ -23,8 +22,6 @@ export const FEWEST_READINGS = 48;
 const FEWEST_WINDOWS = 4;
 /** Rows on end with one value, or none, are odd past the longest run by this share of it, or past the routine run by that. */
 const [RUN_MARGIN, RUN_FAR] = [1, 4];
-/** A shorter run is never odd. */
-const SHORTEST_RUN = 12;
 
 /** A routine's `extremes`, and then its `NUMBERS`. */
 export type SavedRoutine = Float64Array;
@@ -66,6 +63,12 @@ export class Routine {
     this.deviation += rate * (Math.abs(tamed - this.mean) - this.deviation);
   }
 
+  /** How far a reading is past the limit on its side, where 1 is at the limit. */
+  severityOf(reading: number): number {
+    const from = isRun(this.gauge) ? 0 : this.mean;
+    return (reading - from) / ((reading > this.high ? this.high : this.low) - from);
+  }
+
   /** What has just passed as normal stays so for a period or two, which lets a steady trend through. */
   pass(reading: number): void {
     this.stretch(PASSED, reading);
@@ -95,11 +98,10 @@ export class Routine {
   /** Sets the limits from the past as it now stands. No margin is under `floor`. */
   review(sensitivity: number, floor: number): void {
     const { quantity, rows } = this.gauge;
-    const lately = quantity === 'error' || quantity === 'miss' ? LATELY : PERIODS;
-    const [up, down] = this.sides().map((side) => reachOf(side, lately));
+    const [up, down] = this.sides().map(reachOf);
     [this.high, this.low, this.range] = [Infinity, -Infinity, Infinity];
     if (this.count < Math.max(FEWEST_READINGS, FEWEST_WINDOWS * rows) || up.usual === -Infinity) return;
-    if (quantity === 'same' || quantity === 'none') {
+    if (isRun(this.gauge)) {
       const [near, far] = [1 + RUN_MARGIN / sensitivity, 1 + RUN_FAR / sensitivity];
       this.high = Math.max(Math.min(up.record * near, up.usual * far), up.passed * near, SHORTEST_RUN / sensitivity);
       return;
@@ -138,9 +140,8 @@ interface Reach {
   passed: number;
 }
 
-function reachOf(side: Float64Array, lately: number): Reach {
+function reachOf(side: Float64Array): Reach {
   const sorted = side.slice(0, PERIODS).sort();
   const passed = Math.max(side[PASSED], side[PASSED + 1]);
-  const usual = Math.min(sorted[PERIODS - RECURRENCES], Math.max(...side.subarray(0, lately)));
-  return { record: sorted[PERIODS - 1], usual, passed };
+  return { record: sorted[PERIODS - 1], usual: sorted[PERIODS - RECURRENCES], passed };
 }

@@ -1,21 +1,15 @@
-// The life of one series' incidents: when one opens, what keeps it open, and the three ways that it ends.
+// The life of one series' faults: an odd row (detector.ts) opens an incident, more of them keep it open, and it ends in
+// one of three ways.
 import { between } from '../numbers.js';
-import type { Forecast, Incident, IncidentReason, RowPlace } from '../records.js';
-import { diagnose } from './diagnosis.js';
-import { gaugeAt, GAUGES, isRun, LONGEST_WINDOW, Recent, type SavedRecent } from './gauges.js';
-import { calmRows, DEFAULT_ROWS_A_DAY, periodRows, rowsADay, settlingRows } from './pace.js';
-import { Pulse, type SavedPulse } from './pulse.js';
-import { PERIODS, Routine, type SavedRoutine } from './routine.js';
-import { closingSentence, type Ending, openingSentence, subjectOf } from './wording.js';
+import type { Forecast, Incident, IncidentReason } from '../records.js';
+import { Detector, readings, type SavedDetector } from './detector.js';
+import type { Finding } from './diagnosis.js';
+import { type Episode, eventOf, placeOf, type Subject } from './event.js';
+import { GAUGES, isRun, LEVEL, LONGEST_WINDOW, SLOW_LEVEL, VALUE } from './gauges.js';
+import { calmRows, settlingRows } from './pace.js';
+import type { Sighting } from './sighting.js';
+import { closingSentence, openingSentence } from './wording.js';
 
-/** Periods start this short, and double each time that they are all full. */
-const FIRST_PERIOD = 4;
-/** A gauge's mean and deviation are of about this many periods. */
-const MEAN_PERIODS = 4;
-/** A difference under this share of the value is rounding. */
-const ROUNDING = 1e-9;
-/** An error under this share of the series' own deviation matters to nobody, however good the other forecasts were. */
-const NEGLIGIBLE = 0.05;
 /** A value that passes the worst of an open incident by this share of it, or of the routine range, is a new fault. */
 const WORSE = 0.5;
 /** But within this many rows of the last such value, it is the same fault growing. */
@@ -26,15 +20,8 @@ const LONGEST_DRIFT = 8;
 /** Once the level has settled, it is known whether it moved at once or by degrees. */
 const OF_LEVEL: readonly IncidentReason[] = ['spike', 'drop', 'shift', 'drift'];
 
-const VALUE = gaugeAt('value', 1);
-const LEVEL = gaugeAt('value', 16);
-const SLOW_LEVEL = gaugeAt('value', LONGEST_WINDOW);
-
-/** Rows are counted as the watcher saw them. */
-interface OpenIncident {
-  reason: IncidentReason;
-  first: RowPlace;
-  last: RowPlace;
+/** Rows are counted as the detector saw them. */
+interface OpenIncident extends Episode {
   openedAt: number;
   /** The rows that it had taken to show, that one included. */
   showed: number;
@@ -53,137 +40,113 @@ interface OpenIncident {
   awaited: number | null;
 }
 
-interface Progress {
-  rows: number;
-  rowsADay: number;
-  period: { length: number; filled: number; startedAt: number; time: string | number | null };
-  /** The latest odd row. */
-  oddAt: number;
+export interface SavedWatcher {
+  detector: SavedDetector;
   open: OpenIncident | null;
 }
 
-export interface SavedWatcher extends Progress {
-  sensitivity: number;
-  recent: SavedRecent;
-  pulse: SavedPulse;
-  routines: SavedRoutine[];
-}
-
-/** Shared, since it is only used within one call of `push`. */
-const readings = new Float64Array(GAUGES.length);
-
 export class Watcher {
-  private readonly recent: Recent;
-  private readonly pulse: Pulse;
-  private readonly routines: Routine[];
-  private readonly now: Progress;
+  private readonly detector: Detector;
+  private incident: OpenIncident | null;
 
-  constructor(
-    private readonly target: string,
-    private readonly sensitivity: number,
-    saved?: SavedWatcher,
-  ) {
-    this.recent = new Recent(saved?.recent);
-    this.pulse = new Pulse(saved?.pulse);
-    this.routines = GAUGES.map((gauge, i) => new Routine(gauge, saved?.routines[i]));
-    this.now = {
-      rows: saved?.rows ?? 0,
-      rowsADay: saved?.rowsADay ?? DEFAULT_ROWS_A_DAY,
-      period: saved?.period ?? { length: FIRST_PERIOD, filled: 0, startedAt: 0, time: null },
-      oddAt: saved?.oddAt ?? 0,
-      open: saved?.open ?? null,
-    };
-    if (saved && saved.sensitivity !== sensitivity && !saved.open) this.review();
+  constructor(saved?: SavedWatcher) {
+    this.detector = new Detector(saved?.detector);
+    this.incident = saved?.open ?? null;
   }
 
-  /** The row's events, if it has any: a closing, an opening, or both. An error counts for less at a `rough` time of day. */
-  push(record: Forecast, rough = 1): Incident[] | null {
-    const { now, routines } = this;
-    now.rows++;
-    this.recent.push(record.actual, record.error && record.error / Math.max(1, rough), readings);
-    const gauge = this.oddGauge();
-    const overdue = this.pulse.push(record.actual, routines[VALUE], now.rowsADay);
-    let events: Incident[] | null = null;
-    if (now.open) events = this.follow(now.open, record, gauge);
-    else if (gauge >= 0) events = [this.open(record, gauge)];
-    else if (overdue !== undefined) events = [this.open(record, VALUE, overdue)];
-    if (gauge >= 0 || overdue !== undefined) now.oddAt = now.rows;
+  get rowsADay(): number {
+    return this.detector.now.rowsADay;
+  }
 
-    // A dead feed shows how long it can be dead, and nothing else. The rest of the past is kept for when it is back.
-    const dead = isRun(gauge);
-    const memory = MEAN_PERIODS * Math.max(now.period.length, LONGEST_WINDOW);
-    for (let i = 0; i < routines.length; i++) {
-      if (!Number.isNaN(readings[i]) && (!dead || i === gauge)) routines[i].learn(readings[i], memory);
+  /** Takes a record and its instant, and adds its events to `events`: a closing, an opening, both or none. */
+  push(sighting: Sighting, instant: number, subject: Subject, sensitivity: number, events: Incident[]): void {
+    const { detector } = this;
+    const { record } = sighting;
+    if (detector.now.sensitivity !== sensitivity) {
+      detector.now.sensitivity = sensitivity;
+      if (!this.incident) detector.review();
     }
-    const turned = !dead && now.rows - now.period.startedAt >= now.period.length;
-    if (turned) this.turn(record.time ?? null);
-    if (!now.open && (turned || events)) this.review();
-    return events;
+    const told = events.length;
+    const fault = detector.judge(sighting, instant, subject.spacing);
+    if (this.incident) this.follow(this.incident, record, subject, fault, events);
+    else if (fault) events.push(this.open(record, subject, fault));
+    const turned = detector.learn(fault);
+    // Limits stand still while an incident is open.
+    if (!this.incident && (turned || events.length > told)) detector.review();
   }
 
-  /** The first gauge that is past its limit, or -1. An odd row counts once: a gauge that still holds it has no say. */
-  private oddGauge(): number {
-    const { now, routines } = this;
-    const fresh = now.rows - now.oddAt;
-    for (let i = 0; i < routines.length; i++) {
-      if (GAUGES[i].rows <= fresh && (readings[i] > routines[i].high || readings[i] < routines[i].low)) return i;
-    }
-    for (let i = 0; i < routines.length; i++) if (GAUGES[i].rows <= fresh) routines[i].pass(readings[i]);
-    return -1;
+  /** Gives up the open incident, if there is one, for the caller to close. */
+  abandon(): Episode | null {
+    const { incident } = this;
+    this.incident = null;
+    return incident;
   }
 
-  private open(record: Forecast, gauge: number, overdue?: number): Incident {
-    const { now, target, routines } = this;
-    const diagnosis = diagnose({ gauge, record, target, readings, routines, recent: this.recent, overdue });
+  private open(record: Forecast, subject: Subject, finding: Finding): Incident {
+    const { now, routines } = this.detector;
+    const diagnosis = this.detector.diagnose(finding, record, subject.target);
+    const { reason, expected, actual } = diagnosis;
     const before = routines[VALUE].mean;
-    now.open = {
-      reason: diagnosis.reason,
+    this.incident = {
+      reason,
+      severity: finding.severity,
       first: placeOf(record),
       last: placeOf(record),
       openedAt: now.rows,
       showed: diagnosis.rows,
-      window: GAUGES[gauge].rows,
+      window: GAUGES[finding.gauge]?.rows ?? 1,
       before,
       highest: record.actual ?? before,
       lowest: record.actual ?? before,
       worsenedAt: now.rows,
       reach: 0,
       movedAt: now.rows,
-      awaited: diagnosis.reason === 'missed-peak' ? between(diagnosis.actual ?? 0, diagnosis.expected ?? 0, 0.5) : null,
+      awaited: reason === 'missed-peak' ? between(actual ?? 0, expected ?? 0, 0.5) : null,
     };
-    const message = openingSentence(subjectOf(target, record.key), diagnosis);
-    return eventOf('open', record, now.open, diagnosis.expected, diagnosis.actual, message);
+    const message = openingSentence(subject.name, diagnosis);
+    return eventOf(subject, this.incident, { ...placeOf(record), expected, actual, message });
   }
 
-  private follow(open: OpenIncident, record: Forecast, gauge: number): Incident[] | null {
-    const { now } = this;
-    if (this.worsens(open) && gauge >= 0) {
+  private follow(
+    open: OpenIncident,
+    record: Forecast,
+    subject: Subject,
+    fault: Finding | null,
+    events: Incident[],
+  ): void {
+    const { now, routines } = this.detector;
+    if (open.awaited !== null && readings[VALUE] >= open.awaited) open.awaited = null;
+    // To wait for a peak can take weeks, and must hide nothing else.
+    const isAnother = open.awaited !== null && fault?.surprising && record.index - open.last.index > SAME_FAULT;
+    if ((this.worsens(open) || isAnother) && fault) {
       if (now.rows - open.worsenedAt > SAME_FAULT)
-        return [this.close(open, record, 'overtaken'), this.open(record, gauge)];
+        return void events.push(this.close(open, record, subject, 'overtaken'), this.open(record, subject, fault));
       open.worsenedAt = now.rows;
     }
     const reach = Math.abs(readings[SLOW_LEVEL] - open.before);
-    if (reach > open.reach + this.routines[SLOW_LEVEL].margin) [open.reach, open.movedAt] = [reach, now.rows];
+    if (reach > open.reach + routines[SLOW_LEVEL].margin) [open.reach, open.movedAt] = [reach, now.rows];
 
-    if (open.awaited !== null && readings[VALUE] >= open.awaited) open.awaited = null;
-
-    if (gauge < 0 && open.awaited === null) {
+    if (fault) {
+      open.last = placeOf(record);
+      open.window = Math.max(open.window, GAUGES[fault.gauge]?.rows ?? 1);
+      open.severity = Math.max(open.severity, fault.severity);
+    } else if (open.awaited === null) {
       // Each gauge that spoke must have had its say again.
       const over = record.actual !== null && now.rows - now.oddAt >= open.window - 1 + calmRows(now.rowsADay);
-      return over ? [this.close(open, record, 'recovered')] : null;
+      if (over) events.push(this.close(open, record, subject, 'recovered'));
+      return;
     }
-    if (gauge >= 0) [open.last, open.window] = [placeOf(record), Math.max(open.window, GAUGES[gauge].rows)];
-    if (!this.hasSettled(open, record, gauge)) return null;
+    if (!this.hasSettled(open, record, fault)) return;
     open.last = placeOf(record);
     if (OF_LEVEL.includes(open.reason))
       open.reason = open.movedAt - open.openedAt > 2 * LONGEST_WINDOW ? 'drift' : 'shift';
-    for (const routine of this.routines) routine.accept();
-    return [this.close(open, record, 'settled')];
+    for (const routine of routines) routine.accept();
+    events.push(this.close(open, record, subject, 'settled'));
   }
 
   /** Whether this row's value is past the limits, and far worse than the incident's worst, which it then becomes. */
   private worsens(open: OpenIncident): boolean {
-    const { high, low, range } = this.routines[VALUE];
+    const { high, low, range } = this.detector.routines[VALUE];
     const value = readings[VALUE];
     const above = open.highest + WORSE * Math.max(range, open.highest - open.before);
     const below = open.lowest - WORSE * Math.max(range, open.before - open.lowest);
@@ -193,80 +156,29 @@ export class Watcher {
     return worse;
   }
 
-  private hasSettled({ openedAt, movedAt }: OpenIncident, record: Forecast, gauge: number): boolean {
-    const { rows, rowsADay } = this.now;
+  private hasSettled({ openedAt, movedAt }: OpenIncident, record: Forecast, fault: Finding | null): boolean {
+    const { rows, rowsADay } = this.detector.now;
     // A dead feed is never the new normal.
-    if (record.actual === null || isRun(gauge)) return false;
+    if (record.actual === null || (fault && isRun(GAUGES[fault.gauge]))) return false;
     const settling = Math.min(settlingRows(rowsADay), openedAt);
     return rows - movedAt >= settling || rows - openedAt >= LONGEST_DRIFT * settling;
   }
 
-  private close(open: OpenIncident, record: Forecast, ending: Ending): Incident {
-    this.now.open = null;
-    const message = closingSentence(subjectOf(this.target, record.key), ending, {
+  private close(open: OpenIncident, record: Forecast, subject: Subject, ending: Ending): Incident {
+    this.incident = null;
+    const message = closingSentence(subject.name, ending, {
       reason: open.reason,
       rows: open.last.index - open.first.index + open.showed,
       level: readings[LEVEL],
       before: open.before,
     });
-    return eventOf('closed', record, open, record.predicted, record.actual, message);
-  }
-
-  private turn(time: string | number | null): void {
-    const { now } = this;
-    const { period } = now;
-    now.rowsADay = rowsADay(period.time, time, now.rows - period.startedAt) ?? now.rowsADay;
-    period.filled = Math.min(period.filled + 1, PERIODS);
-    const merge = period.filled === PERIODS && period.length < periodRows(now.rowsADay);
-    for (const routine of this.routines) routine.turn(merge);
-    if (merge) [period.length, period.filled] = [2 * period.length, PERIODS / 2];
-    [period.startedAt, period.time] = [now.rows, time];
-  }
-
-  private review(): void {
-    const { mean, deviation } = this.routines[VALUE];
-    const rounding = ROUNDING * Math.abs(mean);
-    const negligible = NEGLIGIBLE * deviation;
-    this.routines.forEach((routine, i) => {
-      const ofErrors = GAUGES[i].quantity === 'error' || GAUGES[i].quantity === 'miss';
-      routine.review(this.sensitivity, rounding + (ofErrors ? negligible : 0));
-    });
+    const occasion = { ...placeOf(record), expected: record.predicted, actual: record.actual, message };
+    return eventOf(subject, open, occasion, ending);
   }
 
   save(): SavedWatcher {
-    const routines = this.routines.map((routine) => routine.save());
-    return {
-      ...this.now,
-      sensitivity: this.sensitivity,
-      recent: this.recent.save(),
-      pulse: this.pulse.save(),
-      routines,
-    };
+    return { detector: this.detector.save(), open: this.incident };
   }
 }
 
-function placeOf({ index, time }: Forecast): RowPlace {
-  return time === undefined ? { index } : { index, time };
-}
-
-function eventOf(
-  status: Incident['status'],
-  record: Forecast,
-  { reason, first, last }: OpenIncident,
-  expected: number | null,
-  actual: number | null,
-  message: string,
-): Incident {
-  const key = record.key === undefined ? {} : { key: record.key };
-  return {
-    status,
-    ...placeOf(record),
-    ...key,
-    reason,
-    expected,
-    actual,
-    first: { ...first },
-    last: { ...last },
-    message,
-  };
-}
+type Ending = Parameters<typeof closingSentence>[1];

@@ -1,9 +1,6 @@
 // The sentences of incidents. Each stands alone, since a page may show nothing else.
-import type { IncidentReason } from '../records.js';
+import type { Crossing, IncidentGroup, IncidentReason } from '../records.js';
 import type { Diagnosis } from './diagnosis.js';
-
-/** How an incident ended: the series came back, it stayed where it went, or something worse came. */
-export type Ending = 'recovered' | 'settled' | 'overtaken';
 
 const NOUNS: Record<IncidentReason, string> = {
   spike: 'spike',
@@ -15,8 +12,11 @@ const NOUNS: Record<IncidentReason, string> = {
   'missed-peak': 'missed peak',
   'broken-relation': 'broken relation',
   erratic: 'erratic spell',
+  'will-cross': 'warning of its limit',
 };
 
+/** A list gives this many names, and counts the rest. */
+const NAMED = 5;
 const FEWEST_DIGITS = 3;
 const MOST_DIGITS = 15;
 
@@ -55,7 +55,7 @@ export function openingSentence(subject: string, diagnosis: Diagnosis): string {
       return `${subject} missed an expected peak: ${evidence}.`;
     case 'broken-relation':
       return `${subject} has stopped following ${inputs.slice(0, 3).join(' and ')}: ${evidence}.`;
-    case 'erratic':
+    default:
       return `${subject} has become erratic: ${evidence}.`;
   }
 }
@@ -63,7 +63,7 @@ export function openingSentence(subject: string, diagnosis: Diagnosis): string {
 /** `level` is where the series now stands, and `before` where it used to. */
 export function closingSentence(
   subject: string,
-  ending: Ending,
+  ending: 'recovered' | 'settled' | 'overtaken',
   { reason, rows, level, before }: { reason: IncidentReason; rows: number; level: number; before: number },
 ): string {
   const fault = `${NOUNS[reason]} of ${count(rows)}`;
@@ -72,6 +72,65 @@ export function closingSentence(
   if (ending === 'overtaken') return `${subject} has a new incident, which takes over from ${article} ${fault}.`;
   const [now, was] = figures(level, before);
   return `${subject} has not gone back in ${count(rows)}, so this now counts as normal: it averages ${now}, where it used to average ${was}.`;
+}
+
+/** The closing of an incident at a moment when its series has no row. */
+export function endedSentence(subject: string, reason: IncidentReason, ending: 'overtaken' | 'evicted'): string {
+  return ending === 'overtaken'
+    ? `${subject} has a new incident, which takes over from its ${NOUNS[reason]}.`
+    : `${subject} is no longer watched, since its model was evicted or replaced. Its ${NOUNS[reason]} may not be over.`;
+}
+
+export function silenceSentence(subject: string, rows: number): string {
+  return `${subject} has stopped: about ${count(rows)} failed to come, while other keys went on.`;
+}
+
+export function returnSentence(subject: string): string {
+  return `${subject} is sending again.`;
+}
+
+/** `passed` is whether `actual` is beyond the limit already. */
+export function crossingSentence(
+  subject: string,
+  { step, time, chance, below }: Crossing,
+  { limit, actual, passed }: { limit: number | undefined; actual: number | null; passed: boolean },
+): string {
+  const [now, bound] = figures(actual ?? 0, limit ?? 0);
+  const goal = limit === undefined ? 'its limit' : bound;
+  const falls = limit !== undefined && limit === below;
+  if (passed) return `${subject} is ${falls ? 'under' : 'over'} ${goal}, at ${now}.`;
+  const when = typeof time === 'string' ? `at ${time}, in ${count(step ?? 1)}` : `in ${count(step ?? 1)}`;
+  const odds = `the chance within the horizon is ${Math.round(100 * chance)}%`;
+  return `${subject} is likely to ${falls ? 'fall under' : 'pass'} ${goal} ${when}: ${actual === null ? '' : `it is ${now}, and `}${odds}.`;
+}
+
+export function safeSentence(subject: string, crossing: Crossing | undefined): string {
+  return crossing ? `${subject} is no longer likely to pass its limit.` : `${subject} no longer has a limit.`;
+}
+
+/** What is added to an opening, when other series of the row opened with it. */
+export function companySentence(others: readonly string[]): string {
+  return `${list(others)} moved too.`;
+}
+
+/** `ranked` has the worst first, and `worst` is a sentence about that one. */
+export function groupSentence(
+  status: IncidentGroup['status'],
+  { scope, warns }: { scope?: string; warns: boolean },
+  ranked: IncidentGroup['members'],
+  worst: string,
+): string {
+  const names = [...new Set(ranked.map(({ key, series }) => (series ? subjectOf(series, key) : key || 'one')))];
+  const who = `${names.length.toLocaleString('en')} series${scope === undefined ? '' : ` in ${scope}`}`;
+  const state = warns ? 'near a limit' : 'hit';
+  return status === 'closed'
+    ? `It is over for the ${who} that were ${state}: ${list(names)}. The worst was: ${worst}`
+    : `${who} are ${state}: ${list(names)}. The worst: ${worst}`;
+}
+
+function list(names: readonly string[]): string {
+  const shown = names.length > NAMED ? [...names.slice(0, NAMED - 1), `${names.length - NAMED + 1} more`] : names;
+  return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown[0];
 }
 
 function count(rows: number): string {

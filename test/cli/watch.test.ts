@@ -59,6 +59,36 @@ describe('slants watch', () => {
     });
   });
 
+  it('pages once for hosts that fail together, across runs too', () => {
+    const all = rows.flatMap((row) => ['a', 'b', 'c'].map((host) => ({ ...row, host })));
+    const flags = ['--key', 'host', '--group-incidents', '--state', pathFor('groups.state')];
+    const runs = [1201, 1500].map((length) => slants(['watch', saved(csv(all.slice(0, length))), ...flags]));
+    expect(runs.flatMap(({ stdout }) => parsed(stdout))).toMatchObject([
+      { status: 'open', index: 400 },
+      { status: 'grown', index: 400 },
+      { status: 'closed', members: [{ key: 'a' }, { key: 'b' }, { key: 'c' }] },
+    ]);
+    expect(runs[0].stderr).toContain('in 1 new group, 1 still open');
+  });
+
+  it('watches the series of --targets, and names those that moved', () => {
+    const file = saved(
+      csv(rows.map((row, t) => ({ ...row, disk: 20 + Math.cos(t * t), load: cpu(t + 1e4, false) + row.cpu }))),
+    );
+    const opened = (targets) =>
+      parsed(slants(['watch', file, '--lags', 1, '--targets', targets]).stdout).filter(
+        ({ status }) => status === 'open',
+      );
+    expect(
+      opened('all')
+        .map(({ series }) => series)
+        .sort(),
+    ).toEqual(['cpu', 'load']);
+    expect(opened('cpu,disk')).toMatchObject([{ series: 'cpu', index: 400 }]);
+    expect(slants(['watch', file, '--targets', 'cpu,dsk']).stderr).toContain('dsk');
+    expect(slants(['watch', file, '--targets', 'all', '--target', 'cpu']).status).toBe(2);
+  });
+
   it('writes a report', () => {
     const page = pathFor('watch.html');
     expect(slants(['watch', saved(csv(rows)), '--report', page]).status).toBe(0);

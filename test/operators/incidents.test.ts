@@ -23,7 +23,7 @@ describe('in time', () => {
       map((y, t) => ({ y: y === VALUES.n ? 49 + (t % 3) : y, time: day(t) })),
       slants(model),
       // The timing of the rules is under test, and not how the model gets over an outage.
-      map((record) => ({ ...record, predicted: 50, error: record.actual - 50 })),
+      map((record) => ({ ...record, predicted: 50, score: Math.abs(record.actual - 50) })),
       incidents(),
       map(({ status }) => status[0]),
     );
@@ -126,7 +126,7 @@ describe('after a model', () => {
       collect(single, slants({ ...model, state }), ...after);
       return state.toBytes().length;
     };
-    expect(size(incidents()) - size()).toBeLessThan(7000);
+    expect(size(incidents()) - size()).toBeLessThan(5000);
   });
 
   it('forgets an evicted key', () => {

@@ -52,7 +52,8 @@ export class SeriesLog {
   readonly earlier: number;
   readonly recentRows: Latest<Row>;
   readonly episodes: Latest<Episode>;
-  private open?: Episode;
+  /** By whether it warns of a limit, since that stands beside any other. */
+  private readonly open = new Map<boolean, Episode>();
   private readonly recent: Latest<Point>;
   private readonly extremes: Extremes<Point>;
   private readonly spaced: Spaced<Reading>;
@@ -73,11 +74,6 @@ export class SeriesLog {
   }
 
   add(record: ConfirmedForecast, row: Row): void {
-    // An evicted key comes back with a new model, which will never close the old one's incident.
-    if (this.open && record.index <= this.last.index) {
-      this.open.last = this.open.closed = { row: this.lastRow, time: this.last.time };
-      this.open = undefined;
-    }
     const { time, actual, predicted, lower, upper, score, anomaly } = (this.last = record);
     this.tally.add(record, this.linear(row));
     const point = { row: this.lastRow, time, actual, predicted, lower, upper, score, anomaly };
@@ -91,11 +87,16 @@ export class SeriesLog {
   /** Takes an event of the latest record. One that an earlier run opened is first seen as it closes. */
   addIncident(event: Incident): void {
     const { status, reason, message, first, last } = event;
-    const placeOf = ({ index, time }: RowPlace): Place => ({ row: index + this.lastRow - this.last.index, time });
-    if (status === 'open' || !this.open) this.episodes.add((this.open = { reason, message, first: placeOf(first) }));
-    if (status === 'open') return;
-    Object.assign(this.open, { reason, last: placeOf(last), closed: placeOf(event) });
-    this.open = undefined;
+    const warns = reason === 'will-cross';
+    const placeOf = ({ index, time }: RowPlace): Place => ({
+      row: Math.min(index - this.last.index, 0) + this.lastRow,
+      time,
+    });
+    let episode = status === 'open' ? undefined : this.open.get(warns);
+    if (!episode) this.episodes.add((episode = { reason, message, first: placeOf(first) }));
+    if (status === 'open') return void this.open.set(warns, episode);
+    Object.assign(episode, { reason, last: placeOf(last), closed: placeOf(event) });
+    this.open.delete(warns);
   }
 
   /** The latest rows, with none left out. */

@@ -78,10 +78,10 @@ function sentence({ log }: Subject): Content {
   const episodes = log.episodes.items;
   const total = Math.max(episodes.length, log.tally.incidents);
   if (total === 0) return 'None was found in this run. An incident is a fault that a person should hear of.';
-  const open = episodes.some(({ last }) => !last);
-  return html`There ${total === 1 ? 'was' : 'were'}
-    <b>${count(total, 'incident')}</b>${open && html`, and <b>one is still open</b>`}. Choose a time in the list to see
-    it up close.`;
+  const open = episodes.filter(({ last }) => !last).length;
+  const stillOpen = open > 0 && html`, and <b>${open === 1 ? 'one is' : 'two are'} still open</b>`;
+  return html`There ${total === 1 ? 'was' : 'were'} <b>${count(total, 'incident')}</b>${stillOpen}. Choose a time in the
+    list to see it up close.`;
 }
 
 function spec(subject: Subject): ChartSpec {

@@ -53,8 +53,7 @@ export function checkSetup(options: Options, own: Setup, saved: Setup, where: st
   if (saved.key !== own.key)
     refuse(`its series are named by ${spellKey(saved.key)}, and this process's key (--key) is ${spellKey(own.key)}`);
 
-  const unset = Object.fromEntries(Object.keys(saved.flags ?? {}).map((name) => [name, null]));
-  const flags = saved.flags && own.flags ? differences(saved.flags, { ...unset, ...own.flags }) : [];
+  const flags = saved.flags && own.flags ? differences(saved.flags, own.flags) : [];
   if (flags.length > 0 && !options.command?.relearn)
     refuse(`it was saved with different flags (${flags.join('; ')}); use those, or add --relearn`);
 

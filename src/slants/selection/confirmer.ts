@@ -57,6 +57,11 @@ export class Confirmer {
     this.window = clamp(Math.round(MEMORIES / (1 - forgetting)), 2 * FEWEST_ROWS, MOST_ROWS);
   }
 
+  /** Whether it has yet to name any terms. */
+  get isNew(): boolean {
+    return this.nominations.length === 0;
+  }
+
   /** Takes a row and the model after it. Returns the terms that passed the latest trial. */
   update(evidence: Evidence, series: number, model: Model): Term[] {
     const { past } = evidence;

@@ -1,6 +1,7 @@
 // The rules alone: the forecasts here are the healthy pattern itself, so no change to the model can move these tests.
 import { describe, expect, it } from 'vitest';
-import { Watcher } from '../../../src/watch/watcher.js';
+import { Fleet } from '../../../src/watch/fleet.js';
+import { sightingsOf } from '../../../src/watch/sighting.js';
 import { series } from '../../support/series.js';
 
 const within = (t, start, length) => t >= start && t < start + length;
@@ -10,15 +11,16 @@ const flat = () => 50;
 /** `fault(t, healthy value, noise)` gives a row's value where it isn't the healthy one. */
 function watch(length, pattern, fault?, options = {}) {
   const { minutes = 60, sensitivity = 1, seed = 1, noise = 1, terms = [], forecast = pattern } = options;
-  const watcher = new Watcher('load', sensitivity);
+  const fleet = new Fleet();
   return series(length, seed, (index, { normal }) => {
     const draw = noise * normal();
     const changed = fault?.(index, pattern(index) + draw, draw);
     const actual = changed === undefined ? pattern(index) + draw : changed;
     const predicted = forecast(index);
-    const error = actual === null || predicted === null ? null : actual - predicted;
+    const score = actual === null || predicted === null ? null : Math.abs(actual - predicted);
     const time = minutes ? new Date(index * minutes * 6e4).toISOString() : undefined;
-    return watcher.push({ index, time, actual, predicted, error, model: { terms } }) ?? [];
+    const record = { index, time, actual, predicted, score, model: { terms } };
+    return fleet.push(sightingsOf(record, 'load'), { sensitivity, maxKeys: 1, onWarning() {} });
   }).flat();
 }
 
@@ -74,13 +76,13 @@ describe('what is routine is no incident', () => {
     );
   });
 
-  it('a nightly job in rows a minute apart, which only their times make routine', () => {
+  it('a nightly job in rows a minute apart, with times or without', () => {
     const jobs = (minutes) =>
       openings(
         watch(20 * 1440, (t) => (t % 1440 === 700 ? 250 : 50), undefined, { minutes, noise: 0, forecast: flat }),
       );
     expect(jobs(1).length).toBeLessThanOrEqual(4);
-    expect(jobs(0)).toHaveLength(20);
+    expect(jobs(0).length).toBeLessThanOrEqual(4);
   });
 
   it('a poor forecast just after a gap', () => {
@@ -155,6 +157,78 @@ describe('a job that the model never forecasts', () => {
   });
 });
 
+describe('routine work that no forecast knows of', () => {
+  const [HOUR, DAY, WEEK] = [12, 288, 2016];
+  const options = { minutes: 5, forecast: flat };
+  const weekly = (t) => (within(t % WEEK, 3 * DAY, HOUR) ? 250 : 50);
+  const runAt = (week) => week * WEEK + 3 * DAY;
+
+  it('a weekly job pages three times, and then only when it fails to run or is far larger', () => {
+    const fault = (t) => (within(t, runAt(5), HOUR) ? 50 + (t % 2) : within(t, runAt(7), HOUR) ? 900 : undefined);
+    const opened = watch(8 * WEEK, weekly, fault, options).filter(({ status }) => status === 'open');
+    expect(opened.map(({ index, reason }) => [Math.floor(index / WEEK), reason])).toEqual([
+      ...[0, 1, 2].map((week) => [week, 'spike']),
+      [5, 'missed-peak'],
+      [7, 'spike'],
+    ]);
+    expect(opened[3].index - runAt(5)).toBeLessThanOrEqual(HOUR + 1);
+  });
+
+  it('a weekly job within office hours that are almost as busy is known apart from them', () => {
+    const office = (t) => (within(t % DAY, 8 * HOUR, 10 * HOUR) ? 80 : 50);
+    const job = (t) => office(t) + (within(t % WEEK, 3 * DAY + 12 * HOUR, 6) && t < runAt(6) ? 70 : 0);
+    const events = watch(6.6 * WEEK, job, undefined, { minutes: 5, forecast: office });
+    expect(from(runAt(3), events)).toMatchObject([{ reason: 'missed-peak', index: runAt(6) + 13 * HOUR + 1 }]);
+  });
+
+  it('the same job at another time pages, and leaves the schedule as it was', () => {
+    const events = watch(7 * WEEK, weekly, (t) => (t === runAt(5) + DAY ? 250 : undefined), options);
+    expect(openings(from(runAt(3), events))).toEqual([runAt(5) + DAY]);
+  });
+
+  it('the wait for a missed job hides no other fault', () => {
+    const fault = (t) => (within(t, runAt(5), HOUR) ? 50 + (t % 2) : t === runAt(5) + DAY ? 30 : undefined);
+    expect(openings(from(runAt(5), watch(6 * WEEK, weekly, fault, options))).at(-1)).toBe(runAt(5) + DAY);
+  });
+
+  it("a batch on each month's last night is routine, and is missed on that very night", () => {
+    const isBatch = (t) => t % 24 === 22 && new Date((t + 24) * 36e5).getUTCDate() === 1;
+    const june = Date.UTC(1970, 5, 30, 22) / 36e5;
+    const events = watch(6000, (t) => (isBatch(t) && t !== june ? 250 : 50), undefined, { forecast: flat });
+    expect(openings(from(24 * 95, events))).toEqual([june + 2]);
+  });
+
+  it('a disk is cleaned when it is full, at no fixed time, and pages when it is not', () => {
+    const lengths = [1800, 2600, 2100, 2900, 1700, 2400];
+    const used = lengths.flatMap((rows) => Array.from({ length: rows }, (_, t) => 30 + (50 * t) / rows));
+    const cleanings = used.length;
+    used.push(...Array.from({ length: 3600 }, (_, t) => 30 + t / 56));
+    const events = watch(used.length, (t) => used[t], undefined, {
+      minutes: 5,
+      noise: 0.1,
+      forecast: (t) => used[t - 1] ?? null,
+    });
+    const [opening, ...more] = from(1800 + 2600 + 2100 + 100, events).filter(({ status }) => status === 'open');
+    expect(opening.index).toBeGreaterThan(cleanings + 50 * 56);
+    expect(opening).toMatchObject({ reason: 'drift', actual: expect.closeTo(88, -1) });
+    expect(more).toEqual([]);
+  });
+});
+
+describe('in its first week', () => {
+  // 1970 began on a Thursday.
+  const isWeekend = (t) => [2, 3].includes(Math.floor(t / 24) % 7);
+
+  it('a series may be quiet at the weekend', () => {
+    const load = (t) => (isWeekend(t) ? 45 : workday(t));
+    expect(watch(160, load, undefined, { forecast: workday })).toEqual([]);
+  });
+
+  it('but may not fall to nothing', () => {
+    expect(openings(watch(160, workday, outages([82], 5)))).toEqual([82]);
+  });
+});
+
 describe('closing', () => {
   it('takes a lasting change as the new normal, and calls it a shift', () => {
     const [, closing, ...more] = from(
@@ -199,6 +273,14 @@ it('a higher sensitivity finds smaller faults', () => {
   const spikes = (t) => ({ 1000: 55, 1200: 59, 1400: 72 })[t];
   const found = (sensitivity) => openings(watch(1500, flat, spikes, { sensitivity })).filter(spikes);
   expect([0.1, 0.4, 3].map(found)).toEqual([[1400], [1200, 1400], [1000, 1200, 1400]]);
+});
+
+it('severity grows with the departure, and a closing has the worst', () => {
+  const events = watch(1500, flat, (t) => ({ 1000: 65, 1200: 90, 1201: 250 })[t]);
+  const [small, , large, closing] = from(1000, events).map(({ severity }) => severity);
+  expect(small).toBeGreaterThan(1);
+  expect(large).toBeGreaterThan(1.5 * small);
+  expect(closing).toBeGreaterThan(2 * large);
 });
 
 it('a sentence has the digits that tell its figures apart', () => {
