@@ -90,16 +90,22 @@ async function watchOne(file: string | undefined, flags: WatchFlags, tally: Inci
   return { run, feed, model, report };
 }
 
-async function watchSeveral(file: string | undefined, flags: WatchFlags, tally: IncidentTally): Promise<Watch | undefined> {
+async function watchSeveral(
+  file: string | undefined,
+  flags: WatchFlags,
+  tally: IncidentTally,
+): Promise<Watch | undefined> {
   const other = (['target', 'key', 'report'] as const).find((name) => flags[name] !== undefined);
   if (other) throw new UsageError(`--targets can't go with --${other}, which is for one series of each row`);
-  checkKeyFlags(flags);
   const targets = flags.targets?.join() === 'all' ? undefined : flags.targets;
-  const run = new Run(file, flags);
+  const run = new Run(file, flags, { follow: true });
   const options = modelOptions({ ...flags, time: undefined });
   const inputs = options.inputs ?? targets;
   const feed = await run.open({ ...options, inputs: inputs && [...new Set([...(targets ?? []), ...inputs])] });
   if (!feed) return undefined;
+  checkKeyFlags(flags);
+  // A query's series are keys, even with no --key.
+  if (flags.key !== undefined) throw new UsageError("--targets needs --series to make one row of a query's series");
   const shared = { time: feed.time, state: run.stateFile?.state, onWarning: run.warnings.ofRow };
   const model = pipe(
     slantsVector<FileRow>({ ...options, ...shared, inputs, targets }),
@@ -115,7 +121,7 @@ async function watch(file: string | undefined, flags: WatchFlags): Promise<void>
   const { run, feed, model, report } = started;
   const state = run.stateFile?.state;
 
-  const alerts = startAlerts(flags, run, feed.target);
+  const alerts = startAlerts(flags, run, feed.target ?? `${flags.targets}`);
   const format = flags.format ?? (process.stdout.isTTY ? 'text' : 'jsonl');
   const found = pipe(
     model,
