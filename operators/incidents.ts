@@ -10,7 +10,7 @@ import { runOptions } from '../src/state/run.js';
 import { warnOnConsole, type WarningHandler } from '../src/warnings.js';
 import { Fleet, type FleetPolicy, type SavedFleet } from '../src/watch/fleet.js';
 import { type Sighting, sightingsOf } from '../src/watch/sighting.js';
-import { openIn } from '../src/watch/series-watch.js';
+import { openIn, SeriesWatch } from '../src/watch/series-watch.js';
 import { following, type ModelRun, runOf } from './following.js';
 import { present } from './stage.js';
 
@@ -102,4 +102,12 @@ export function incidents(
 export function openIncidents(state: ModelState): number {
   const watches = attachmentsOf<SavedFleet>(state, 'incidents').flatMap(({ series }) => series);
   return watches.reduce((sum, watch) => sum + openIn(watch), 0);
+}
+
+/** The events that close all that is open in a state, which is about to be thrown away. */
+export function closingsOf(state: ModelState): Incident[] {
+  const events: Incident[] = [];
+  for (const watch of attachmentsOf<SavedFleet>(state, 'incidents').flatMap(({ series }) => series))
+    new SeriesWatch(watch.key, watch.series, watch).evict(undefined, events);
+  return events;
 }

@@ -56,6 +56,7 @@ export function kafkaCommand(): Command {
     .option('--dead-letter <topic>', 'put invalid messages here (default: stop at the first)')
     .option('--incidents <topic>', 'also write incidents here, as they open and close')
     .addOption(sensitivityFlag())
+    .option('--group-incidents', 'write one event for the incidents of a partition that begin together')
     .addOption(
       new Option(
         '--preview [n]',
@@ -119,6 +120,8 @@ async function start(flags: KafkaFlags): Promise<void> {
   const { group, to, preview } = flags;
   if (flags.sensitivity !== undefined && flags.incidents === undefined)
     throw new UsageError('--sensitivity needs --incidents');
+  if (flags.groupIncidents && flags.incidents === undefined)
+    throw new UsageError('--group-incidents needs --incidents');
   if (preview !== undefined) return (await import('../kafka/preview.js')).previewKafka(flags, preview);
   if (group === undefined || to === undefined)
     throw new UsageError(`--${group === undefined ? 'group' : 'to'} is required, unless --preview is given`);

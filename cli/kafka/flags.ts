@@ -27,6 +27,7 @@ export interface KafkaFlags extends ModelFlags, Omit<EventFlags, keyof ModelFlag
   deadLetter?: string;
   incidents?: string;
   sensitivity?: number;
+  groupIncidents?: boolean;
   messageTime?: boolean;
   schemaRegistry?: string;
   clientId: string;

@@ -28,6 +28,7 @@ export async function runKafka(flags: KafkaFlags & { group: string; to: string }
     {
       ...{ group, from, to, fromBeginning, deadLetter, stateTopic, maxKeys, skipLostInput },
       ...{ sessionTimeout, retryTimeout, commitInterval, snapshotInterval, key, incidents, sensitivity, pipeline },
+      groupIncidents: flags.groupIncidents,
       kafka: clientOf(flags),
       decode: decoderOf(flags) as Decode<Fields>,
       signal: stopping.signal,

@@ -41,7 +41,7 @@ export class Committer {
   ) {
     const { group, input, state } = plan;
     this.writer = new TransactionalWriter(from.client, `${group}-${input.name}-${from.partition}`, [input, state]);
-    this.outbox = new Outbox(plan, from.partition);
+    this.outbox = new Outbox(plan, from.partition, learner);
     this.share = this.writer.allowance / 2;
   }
 
@@ -119,7 +119,7 @@ export class Committer {
     const { plan, outbox, offset } = this;
     const { client, partition } = this.from;
     const { table } = this.learner;
-    this.outbox = new Outbox(plan, partition);
+    this.outbox = new Outbox(plan, partition, this.learner);
     [this.taken, this.takenAt, this.quietSince] = [offset, performance.now(), undefined];
 
     const messages = this.stateRecords(stopping && plan.snapshotInterval > 0);
@@ -156,6 +156,7 @@ export class Committer {
     return {
       ...{ group, topic: input.name, topicId: input.id || undefined, partitions: input.partitions },
       ...{ offset, epoch: this.from.reader.epochBefore(offset), ...this.contents(offset, journals) },
+      groups: this.learner.groups?.save(),
       // A process that leaves no model behind binds nobody to its options, which may have been the mistake.
       ...(stopping && table.size === 0 ? {} : setup),
     };

@@ -29,6 +29,8 @@ export class KeyTable {
   /** About how many bytes the next commit can't leave out. */
   owedBytes = 0;
   readonly backlog: Backlog;
+  /** The keys that were dropped with an incident open, for it to be closed. */
+  readonly abandoned: [key: string, state: KeyPipeline['state']][] = [];
   /** A key is seen at the offset after its last message. */
   private readonly places = new KeyLimit<string, Entry>();
   /** Models that no longer have the options or the key that they were saved with. They are saved before any new row. */
@@ -182,6 +184,7 @@ export class KeyTable {
   private drop(key: string, entry: Entry): void {
     entry.pipeline.close();
     this.openIncidents -= entry.openIncidents;
+    if (entry.openIncidents > 0) this.abandoned.push([key, entry.pipeline.state]);
     this.backlog.delete(key);
     this.rebuilt.delete(key);
     this.changes.push(...keyRecords(entry.savedAs, entry.chunks));

@@ -1,4 +1,4 @@
-import { openIncidents } from '../../../operators/incidents.js';
+import { closingsOf, openIncidents } from '../../../operators/incidents.js';
 import { type ModelState, modelState } from '../../../operators/index.js';
 import { withFate } from '../../../src/key-fate.js';
 import type { KafkaMessage } from '../client/types.js';
@@ -8,6 +8,7 @@ import type { KeyedRow } from './intake.js';
 import { Journal } from './journal.js';
 import type { KeyPipeline } from './key-pipeline.js';
 import { KeyTable } from './key-table.js';
+import { PartitionGroups } from './partition-groups.js';
 import { IncidentRecord, openPipeline, type Outcome, pipelineFailure, pushRow } from './pipelines.js';
 import type { Plan } from './plan.js';
 import { hasOtherOptions, optionsOf } from './setup.js';
@@ -29,10 +30,28 @@ export class Learner {
   failure?: KafkaError;
   /** Whether a restored model had other options, and was rebuilt for the present ones. */
   relearned = false;
+  groups?: PartitionGroups;
 
   constructor(private readonly plan: Plan) {
     this.table = new KeyTable(plan);
     this.journal = new Journal(plan.chunkBytes);
+    if (plan.options.groupIncidents) this.groups = new PartitionGroups();
+  }
+
+  restoreGroups(saved: string | undefined): void {
+    if (this.groups) this.groups = new PartitionGroups(saved);
+  }
+
+  /** The closings of the incidents whose keys have been dropped since this was last asked. */
+  takeClosings(): [key: string, closing: IncidentRecord][] {
+    return this.table.abandoned
+      .splice(0)
+      .flatMap(([key, state]) =>
+        closingsOf(state).map((closing): [string, IncidentRecord] => [
+          key,
+          new IncidentRecord({ ...closing, key: closing.key ?? key }),
+        ]),
+      );
   }
 
   /** `savedAs` is how the state topic spells the key. */

@@ -26,6 +26,8 @@ export interface KafkaProcessorOptions<T, R> extends ConsumerOptions<T> {
   incidents?: string;
   /** Of the incidents, as in `incidents()`. */
   sensitivity?: number;
+  /** Writes groups of incidents in their place, as `groupIncidents()` does. A group is of one partition's keys. */
+  groupIncidents?: boolean;
   /** For operators that wait: each row gets a subscription of its own, and the next starts when it completes. */
   asynchronous?: boolean;
   /** The compacted topic for the models. It is created if need be. Default `<group>-<from>-state`. */
@@ -69,6 +71,7 @@ const RULES: Rules = {
   ]),
   encode: optional(FUNCTION),
   incidents: optional(TOPIC),
+  groupIncidents: optional(BOOLEAN),
   sensitivity: optional(['a number above 0', (value) => Number.isFinite(value) && Number(value) > 0]),
   asynchronous: optional(BOOLEAN),
   stateTopic: optional(TOPIC),
@@ -86,6 +89,7 @@ export function checkProcessorOptions<T, R>(options: KafkaProcessorOptions<T, R>
   const { from, to, deadLetter, incidents, sensitivity } = options;
   const stateTopic = stateTopicOf(options);
   checkOptions('kafkaProcessor', { stateTopic }, { stateTopic: TOPIC });
-  if (sensitivity !== undefined) checkOptions('kafkaProcessor', { incidents }, { incidents: TOPIC });
+  if (sensitivity !== undefined || options.groupIncidents)
+    checkOptions('kafkaProcessor', { incidents }, { incidents: TOPIC });
   checkDistinct('kafkaProcessor', [from, to, deadLetter, incidents, stateTopic]);
 }

@@ -3,6 +3,7 @@ import { deadLetter, invalidMessage } from '../dead-letter.js';
 import { KafkaError, place, reasonOf } from '../errors.js';
 import type { KafkaEvent } from '../events.js';
 import { encodeWith } from '../formats.js';
+import type { Learner } from './learner.js';
 import { IncidentRecord } from './pipelines.js';
 import type { Plan } from './plan.js';
 
@@ -23,6 +24,7 @@ export class Outbox {
   constructor(
     private readonly plan: Plan,
     private readonly partition: number,
+    private readonly learner: Pick<Learner, 'groups'>,
   ) {}
 
   /** A record that is `written` already is left out. An incident never is, so that none closes unopened. */
@@ -70,9 +72,13 @@ export class Outbox {
   }
 
   private addIncident({ incident }: IncidentRecord, key: Outgoing['key']): void {
-    const value = JSON.stringify(incident);
-    this.incidents.push({ key, value });
-    this.bytes += value.length;
+    const { groups } = this.learner;
+    const news = groups ? groups.take(incident, this.partition) : incident;
+    if (news) {
+      const value = JSON.stringify(news);
+      this.incidents.push({ key: groups ? `${this.partition}` : key, value });
+      this.bytes += value.length;
+    }
     this.addEvent({ type: 'incident', partition: this.partition, incident });
   }
 }

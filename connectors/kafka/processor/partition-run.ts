@@ -141,6 +141,7 @@ export class PartitionRun {
         if (!(await this.passes(this.findFit(offset, true)))) return;
       }
       this.file(reading, outcome, message);
+      for (const [key, closing] of learner.takeClosings()) committer.outbox.addRecord(closing, key, message, false);
       if (this.refusal) return this.drain();
       committer.offset = offset + 1;
       committer.outbox.messages++;

@@ -105,6 +105,7 @@ export class Restore {
     const to = cut ?? head.offset;
     const renamed = await this.openModels(saved);
     learner.table.evictions = head.evictions;
+    this.usable(() => learner.restoreGroups(head.groups));
     const relearned = changed || learner.relearned;
     this.agreement.noteOpened(this.from.partition, learner.table.size, relearned);
 

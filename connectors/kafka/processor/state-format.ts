@@ -43,6 +43,8 @@ export interface Head extends Setup {
   /** How many records the journal has, if those rows are in it. Otherwise they are only in the input. */
   journal?: number;
   evictions?: Evictions;
+  /** The open groups of incidents, if they are grouped. */
+  groups?: string;
 }
 
 /** A model that has learned its key's rows before offset `next`. With no chunks, a fresh one that starts there. */

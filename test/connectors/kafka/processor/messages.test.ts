@@ -185,4 +185,23 @@ withBroker('kafkaProcessor with a topic for incidents', () => {
     expect(byKey(await broker.read(topic))).toEqual(expected);
     expect(await output(names)).toEqual(inMemory(messages));
   });
+
+  it('groups them across restarts, and closes those of keys that end', async () => {
+    const [names, topic] = [await broker.topics(1), unique('groups')];
+    await createTopics(kafka, [topic], 1);
+    const faulty = ({ key, value }, i) => json(key, { ...JSON.parse(value), ...(i >= 450 && { x2: 400 + i }) });
+    const messages = series(3).next(456).map(faulty);
+    const tombstones = ['k0', 'k1', 'k2'].map((key) => ({ key, value: null }));
+    for (const part of [messages.slice(0, 451), messages.slice(451), tombstones]) {
+      await broker.send(names.from, part);
+      await start(names, { incidents: topic, groupIncidents: true }).finish();
+    }
+    const groups = byKey(await broker.read(topic))[0].filter(({ index }) => index >= 150);
+    expect(groups.map(({ status, members }) => `${status} ${members.length}`)).toEqual([
+      'open 1',
+      'grown 2',
+      'closed 3',
+    ]);
+    expect(groups[2].message).toContain('3 series in partition 0');
+  });
 });
