@@ -55,13 +55,17 @@ export class Calibration {
       const [step, , lower, upper, missRate] = trial;
       logs[step] = clamp(logs[step] + RATE * (Number(value < lower || value > upper) - missRate), LEAST, MOST);
     }
-    waiting.length = kept;
+    if (waiting.length === 0) return;
+    while (waiting.length > kept) waiting.pop();
     this.interpolate();
   }
 
   private interpolate(): void {
-    const [first, second, third] = [Math.exp(this.logs[0]), Math.exp(this.logs[1]), Math.exp(this.logs[2])];
-    const [near, far] = [(second - first) / 3, (third - second) / 3];
+    const first = Math.exp(this.logs[0]);
+    const second = Math.exp(this.logs[1]);
+    const third = Math.exp(this.logs[2]);
+    const near = (second - first) / 3;
+    const far = (third - second) / 3;
     this.factors = [first, first + near, second - near, second, second + far, third - far, third];
   }
 

@@ -153,7 +153,9 @@ export class OwnPast {
 
   private isOutdated(): boolean {
     const { description, simple } = this;
-    return !description?.families.every((family) => simple.isReady(simple.families[family]));
+    if (!description) return true;
+    for (const family of description.families) if (!simple.isReady(simple.families[family])) return true;
+    return false;
   }
 
   private redescribe(): void {

@@ -72,7 +72,8 @@ export function project(own: OwnPast, weightings: Weightings | undefined, steps:
       between = (ways[count++] = ahead / (1 << power) - 1) > 0 || between;
     }
     const further = between ? power + 1 : power;
-    const [near, far] = [anchorAt(power), anchorAt(further)];
+    const near = anchorAt(power);
+    const far = anchorAt(further);
     sumFamilies(simple, near, far, count);
     const run = { cells, at, stride, count, power, floor, scale: weightings.description.scale };
     writeParts(simple, near, far, run);
@@ -111,7 +112,8 @@ function sumFamilies({ families, cycleOf, cycles }: SimpleForecasters, near: Anc
     const moreSpread = far.spreads[number] - spread;
     const mean = family.meanShape;
     const multiplies = family.adds ? 0 : 1;
-    const [row, part] = [number * RUN, cycleOf[number] * RUN];
+    const row = number * RUN;
+    const part = cycleOf[number] * RUN;
     family.shapesAt(ticks, count, shapes);
     for (let i = 0; i < count; i++) {
       const way = ways[i];

@@ -13,7 +13,7 @@ import { Weightings } from './weightings.js';
 
 /** The network runs less often as a series ages, by one more factor for so many rows, up to the most. */
 const [SLOWING_ROWS, SLOWEST] = [300, 5];
-/** The factor for a forecaster that has next to no weight, which also tries far steps that much less often. */
+/** The factor for a forecaster that has next to no weight, which also tries its intervals that much less often. */
 const WEAK_SLOWNESS = 13;
 const NONE: readonly number[][] = [];
 
@@ -62,12 +62,12 @@ export class SeriesForecaster {
     own.learn(row);
     const projection = this.forecast(position, horizon);
     if (!projection) return null;
-    this.try(projection, 1, 1, position);
     const thinning = weak ? WEAK_SLOWNESS : 1;
-    if (past.count % thinning === 0)
-      for (const step of Calibration.stepsAt(past.count / thinning))
-        if (step <= horizon) this.try(projection, step, step, position);
-        else this.try(this.project(position, step, step), 1, step, position);
+    if (past.count % thinning !== 0) return projection;
+    this.try(projection, 1, 1, position);
+    for (const step of Calibration.stepsAt(past.count / thinning))
+      if (step <= horizon) this.try(projection, step, step, position);
+      else this.try(this.project(position, step, step), 1, step, position);
     return projection;
   }
 
@@ -124,7 +124,8 @@ export class SeriesForecaster {
   private try(projection: Projection, slot: number, step: number, position: Position): void {
     const { score, floor, options } = this;
     const value = projection.valueAt(slot);
-    const [lower, upper] = [value + projection.offsetAt(slot, -score), value + projection.offsetAt(slot, score)];
+    const lower = value + projection.offsetAt(slot, -score);
+    const upper = value + projection.offsetAt(slot, score);
     // An interval that reaches the floor can only be missed on one side.
     const atFloor = lower - floor <= 1e-9 * (upper - lower);
     const missRate = (1 - options.level) / (atFloor ? 2 : 1);

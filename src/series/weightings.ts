@@ -6,7 +6,7 @@ import { SMOOTHERS } from './simple/smoothers.js';
 /** Past the network's furthest step, a width grows at each doubling as it last did, by at most this factor. */
 const MOST_GROWTH = 1.6;
 /** A family with less than this share of the best one's weight is left out, to spare its cost. */
-const LEAST_WEIGHT = 0.08;
+const LEAST_WEIGHT = 0.1;
 
 const HEIGHTS = Array.from({ length: KNOTS }, (_, i) => Math.exp(-(((i - (KNOTS >> 1)) * KNOT_GAP) ** 2) / 2));
 /** The share of a distribution that each of its knots stands for. */

@@ -134,7 +134,7 @@ export class Blend {
     let reach = recipe.favourite < 0 ? row.horizon : 1;
     for (const member of members) {
       member.learn(row);
-      reach = Math.max(reach, Math.min(member.reach, row.horizon));
+      if (reach < row.horizon) reach = Math.max(reach, Math.min(member.reach, row.horizon));
     }
     if (reach === recipe.anchors.horizon) return;
     this.recipe = { ...recipe, anchors: plan.anchorsTo(reach) };
@@ -154,8 +154,9 @@ export class Blend {
     const { anchors, favourite } = this.recipe;
     const { past, horizon } = row;
     const { series } = this.target;
-    const [low, high] = plain ? [-Infinity, Infinity] : [past.low(series), past.high(series)];
-    const mix = new Mix(this.recipe, outlooks, past.layout.series[series], low, high);
+    const low = plain ? -Infinity : past.low(series);
+    const high = plain ? Infinity : past.high(series);
+    const mix = new Mix(this.recipe, outlooks, past.layout.series[series], low, high, horizon);
     let step = 1;
     for (let anchor = 0; anchor < anchors.steps.length; anchor++) {
       const furthest = anchors.steps[anchor];
@@ -168,10 +169,10 @@ export class Blend {
       mix.corrections[anchor] = correction;
       for (; step <= furthest; step++) {
         const mean = step < furthest ? mix.mean(weights, step) : blended;
-        mix.values.push(saturate((Number.isNaN(mean) ? blended : mean) + correction));
+        mix.values[step - 1] = saturate((Number.isNaN(mean) ? blended : mean) + correction);
       }
     }
-    for (; step <= horizon; step++) mix.values.push(outlooks[favourite]?.valueAt(step) ?? mix.values[step - 2]);
+    for (; step <= horizon; step++) mix.values[step - 1] = outlooks[favourite]?.valueAt(step) ?? mix.values[step - 2];
     return mix;
   }
 
@@ -194,7 +195,7 @@ export class Blend {
     let any = false;
     for (let i = 0; i < forecasts.length; i++) {
       const outlook = mix.outlooks[i];
-      const asked = outlook !== null && !(standings.ratioOf(i) > hopeless && i !== mix.overriding);
+      const asked = outlook !== null && !(sampled && standings.ratioOf(i) > hopeless && i !== mix.overriding);
       const value = asked ? outlook.valueAt(step) : NaN;
       forecasts[i] = value - value === 0 ? mix.held(i, value, step) : NaN;
       // A forecast that is out of bounds is scored, but has no weight.

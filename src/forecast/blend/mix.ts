@@ -15,9 +15,9 @@ export interface Recipe {
 /** The weighted sum of some outlooks. */
 export class Mix implements Outlook {
   /** By anchor: the members' weights, and what is added for the latest error. */
-  readonly weights: (readonly number[])[] = [];
-  readonly corrections: number[] = [];
-  readonly values: number[] = [];
+  readonly weights: (readonly number[])[];
+  readonly corrections: number[];
+  readonly values: number[];
   /** The number of the member that overrides the weights now, or -1. */
   readonly overriding: number;
 
@@ -28,7 +28,11 @@ export class Mix implements Outlook {
     private readonly input: string,
     private readonly low: number,
     private readonly high: number,
+    horizon: number,
   ) {
+    this.weights = new Array<number[]>(recipe.anchors.steps.length);
+    this.corrections = new Array<number>(recipe.anchors.steps.length);
+    this.values = new Array<number>(horizon);
     this.overriding = recipe.overriding >= 0 && outlooks[recipe.overriding]?.override ? recipe.overriding : -1;
   }
 

@@ -97,21 +97,16 @@ export class Intervals {
 
   /** What the errors say at each anchor. Until one has its own, they are taken to grow as a random walk's do. */
   summarise(coverage: Coverage): PastErrors[] {
-    const all: PastErrors[] = [];
-    for (const { step, errors, rhythm } of this.anchors) {
-      const near = all.length > 0 ? all[all.length - 1] : null;
+    const { anchors } = this;
+    const all = new Array<PastErrors>(anchors.length);
+    for (let i = 0; i < anchors.length; i++) {
+      const { step, errors, rhythm } = anchors[i];
       const radius = errors.radiusAt(coverage);
-      if (!Number.isNaN(radius) || !near || this.alike)
-        all.push({ step, rhythm, radius, offsets: errors.offsets(radius, coverage) });
-      else {
-        const growth = Math.sqrt(step / near.step);
-        all.push({
-          step,
-          rhythm,
-          radius: growth * near.radius,
-          offsets: near.offsets.map((offset) => growth * offset),
-        });
-      }
+      all[i] = { step, rhythm, radius, offsets: errors.offsets(radius, coverage) };
+      if (i === 0 || this.alike || !Number.isNaN(radius)) continue;
+      const growth = Math.sqrt(step / all[i - 1].step);
+      all[i].radius = growth * all[i - 1].radius;
+      all[i].offsets = all[i - 1].offsets.map((offset) => growth * offset);
     }
     return all;
   }

@@ -178,7 +178,8 @@ export class Scorer {
     const known = !Number.isNaN(actual - predicted);
     const error = known ? saturate(actual - predicted) : NaN;
     const score = known ? this.surprise.score(past, series, error, factor * intervals.scale, this.echo) : NaN;
-    const [share, below, above] = this.own;
+    const { own } = this;
+    const share = own[0];
     const rest = share < 1 ? (1 - share) * factor * intervals.radius : 0;
     const bounded = !Number.isNaN(predicted + rest);
     const stray = past.isStray(series);
@@ -186,8 +187,8 @@ export class Scorer {
     intervals.learn(tick, stray ? NaN : actual, predicted, factor);
     outcome.actual = actual;
     outcome.predicted = predicted;
-    outcome.lower = bounded ? within(predicted + Math.min(0, saturate(share * below - rest)), limits) : NaN;
-    outcome.upper = bounded ? within(predicted + Math.max(0, saturate(share * above + rest)), limits) : NaN;
+    outcome.lower = bounded ? within(predicted + Math.min(0, saturate(share * own[1] - rest)), limits) : NaN;
+    outcome.upper = bounded ? within(predicted + Math.max(0, saturate(share * own[2] + rest)), limits) : NaN;
     outcome.error = error;
     outcome.mse = this.scored > 0 ? this.mse : NaN;
     outcome.score = score;
@@ -278,8 +279,8 @@ function stepsOf(
   calendar: Position | null,
   limits: Limits,
 ): Step[] {
-  const steps: Step[] = [];
+  const steps = new Array<Step>(count);
   for (let step = 1; step <= count; step++)
-    steps.push(spread.stepOf(step, values[step - 1], calendar?.timeAt(step), limits));
+    steps[step - 1] = spread.stepOf(step, values[step - 1], calendar?.timeAt(step), limits);
   return steps;
 }

@@ -56,6 +56,31 @@ function withoutTargetRange(plan: MemoryPlan, { series, targets }: Layout): Memo
 const hasWeight = (seats: readonly Seat[], anchor: number): boolean =>
   seats.some(({ weights }) => weights[anchor] >= WEAK.weight);
 
+/** One kind of a model's fits, for one target. */
+class SplineMember implements Member {
+  constructor(
+    private readonly model: SplineModel,
+    private readonly target: number,
+    private readonly kind: number,
+  ) {}
+
+  get reach(): number {
+    return this.model.reach;
+  }
+
+  learn(row: Observation): void {
+    this.model.learn(row);
+  }
+
+  forecast(row: Observation): Outlook | null {
+    return this.model.forecast(row, this.target, this.kind);
+  }
+
+  save(): null {
+    return null;
+  }
+}
+
 export class SplineModel {
   /** Null while it sleeps. */
   private memory: Memory | null;
@@ -98,6 +123,11 @@ export class SplineModel {
     return this.plan.names.map((name, kind) => ({ name, family, make: (seat) => this.seat(seat, kind) }));
   }
 
+  /** The furthest step that it forecasts now. */
+  get reach(): number {
+    return this.memoryPlan.anchors.horizon;
+  }
+
   /** The rows with a target that its warm-up still needs. */
   get rowsNeeded(): number {
     return this.memory?.expander.rowsNeeded ?? 0;
@@ -105,19 +135,11 @@ export class SplineModel {
 
   private seat(seat: Seat, kind: number): Member {
     this.seats[kind].push(seat);
-    const reach = (): number => this.memoryPlan.anchors.horizon;
-    return {
-      get reach(): number {
-        return reach();
-      },
-      learn: (row) => this.learn(row),
-      forecast: (row) => this.forecast(row, seat.target, kind),
-      save: () => null,
-    };
+    return new SplineMember(this, seat.target, kind);
   }
 
   /** The first member to bring a row has it learned for all. */
-  private learn(row: Observation): void {
+  learn(row: Observation): void {
     const { plan, sleep } = this;
     if (row.past.count === this.learned) return;
     this.learned = row.past.count;
@@ -137,6 +159,7 @@ export class SplineModel {
 
   /** With other inputs it forecasts every step. If its steps change, it is rebuilt from the kept rows. */
   private setReach({ past, horizon, known }: Observation): void {
+    if (horizon === 1 && this.reach === 1) return;
     const { plan, lone, memory } = this;
     const most = Math.min(horizon, plan.reach);
     const alone = plan.thrifty && past.layout.series.length === 1 + known.length;
@@ -211,7 +234,7 @@ export class SplineModel {
     }
   }
 
-  private forecast(row: Observation, target: number, kind: number): Outlook | null {
+  forecast(row: Observation, target: number, kind: number): Outlook | null {
     const { memory, offsets } = this;
     if (!memory) return null;
     if (row.past.layout.instant) memory.expand(this.pastOf(row), row.history.redrawn);

@@ -66,7 +66,8 @@ function describeFamily(
   const { smoothers } = family;
   const handicap = simple.handicapOf(family);
   for (let k = 0; k < SMOOTHERS; k++) {
-    const [usual, recent] = [smoothers.usualError(k) + floor, smoothers.recentError(k) + floor];
+    const usual = smoothers.usualError(k) + floor;
+    const recent = smoothers.recentError(k) + floor;
     out[USUAL + k] = logRatio(handicap * usual, scale);
     out[RECENT + k] = Math.max(-3, logRatio(recent, usual));
     out[BIAS + k] = smoothers.bias(k) / recent || 0;

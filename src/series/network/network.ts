@@ -132,7 +132,7 @@ export class Network {
       const errors = byUsual * inputs[at + USUAL + k] + byRecent * inputs[at + RECENT + k];
       smoothers.push(first[k] + query[KEY + SMOOTHERS + k] - errors);
     }
-    softmax(smoothers, from, this.least / 8);
+    softmax(smoothers, from, this.least / 3);
     for (let j = 0; j < KEY; j++) chosen[WIDE + j] += weight * each[family * KEY + j];
     for (let k = 0; k < SMOOTHERS; k++) {
       const joint = weight * smoothers[from + k];

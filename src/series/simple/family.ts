@@ -47,7 +47,8 @@ export class Family {
   private readonly monday: number;
   private readonly origin: number;
   readonly adds: boolean;
-  private readonly grows: boolean;
+  readonly grows: boolean;
+  private readonly holds: Kind['holds'];
   private cushion: number;
 
   constructor({ kind, profile, under, fallback, monday, origin }: FamilyDesign, saved?: SavedFamily) {
@@ -62,6 +63,7 @@ export class Family {
     this.origin = origin ?? 0;
     this.adds = kind.link === 'adds';
     this.grows = kind.link === 'grows';
+    this.holds = kind.holds;
     this.cushion = saved?.cushion ?? 0;
   }
 
@@ -128,14 +130,14 @@ export class Family {
 
   /** Has the profile learn a value. `mean` is the series' mean over the last cycle. */
   shape(tick: number, value: number, mean: number): void {
-    const { under, kind } = this;
-    if (kind.holds === 'residuals' && !under?.smoothers.rows) return;
-    const level = under && kind.holds === 'residuals' ? under.smoothers.levels[MEDIUM_LEVEL] : mean;
+    const { under, holds } = this;
+    if (holds === 'residuals' && !under?.smoothers.rows) return;
+    const level = under && holds === 'residuals' ? under.smoothers.levels[MEDIUM_LEVEL] : mean;
     const profile = this.profileAt(tick);
     if (!profile || !(this.adds || level > 0)) return;
     const below = under ? under.shapeAt(tick) : 0;
     const phase = phaseOf(tick, this.period);
-    if (kind.holds === 'values') profile.learn(phase, value - below - this.origin);
+    if (holds === 'values') profile.learn(phase, value - below - this.origin);
     else profile.learn(phase, this.distance(value, level, below));
   }
 

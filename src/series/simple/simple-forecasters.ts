@@ -31,6 +31,10 @@ export interface SavedSimple {
   leader: [family: number, smoother: number];
 }
 
+function suits({ adds, grows }: Family, positive: boolean, growing: boolean): boolean {
+  return adds || (grows ? growing : positive);
+}
+
 export class SimpleForecasters {
   readonly habits = new Habits();
   /** How the size of the errors goes with the phase. */
@@ -156,18 +160,17 @@ export class SimpleForecasters {
     const { lesson, habits, plain, cycles } = this;
     const { positive } = habits;
     const growing = positive && value > 0 && habits.recentZeros < MOST_ZEROS;
-    const suits = ({ kind: { link } }: Family): boolean => link === 'adds' || (link === 'grows' ? growing : positive);
     lesson.tick = tick;
     lesson.move = habits.move;
     lesson.baseline = Math.min(Math.abs(value - plain[0].smoothers.levels[SHORT_LEVEL]), 8 * habits.move);
-    for (const family of plain) if (suits(family)) family.smooth(lesson, value);
+    for (const family of plain) if (suits(family, positive, growing)) family.smooth(lesson, value);
     // A shape that lies over another must see that one as it was when the row was forecast, so the last go first.
     for (let i = cycles.length - 1; i >= 0; i--) {
       const { families } = cycles[i];
       const ready = cycles[i].isReady(tick);
       const level = cycles[i].levelAt(tick, value);
       for (let j = families.length - 1; j >= 0; j--) {
-        if (!suits(families[j])) continue;
+        if (!suits(families[j], positive, growing)) continue;
         if (ready) families[j].smooth(lesson, value);
         families[j].shape(tick, value, level);
       }
