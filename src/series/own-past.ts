@@ -212,7 +212,9 @@ export class OwnPast {
     const { simple, known } = this;
     const count = simple.habits.rows;
     const rows = latest(this.restOf(past, position), count);
+    const seasons = this.found.length;
     const periods = this.review.choose(rows, count, position, simple.gains());
+    if (seasons === 0 && this.found.length > 0) this.days?.forgetLevel();
     const whole = rows.values.length >= count;
     const changed = periods.join() !== simple.cycles.map(({ period }) => period).join();
     // Two cycles show the trend that the first one's shape was mistaken for, and known inputs keep changing what is left.

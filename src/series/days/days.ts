@@ -93,6 +93,11 @@ export class Days {
     if (newRule) this.holidays.forget((day) => this.months.effectOn(day) !== undefined);
   }
 
+  /** Forgets the level of the latest days, which was measured beside other seasons. */
+  forgetLevel(): void {
+    this.today = undefined;
+  }
+
   private partAt(position: Position, step: number): number {
     const rows = DAY_MS / position.millis;
     const parts = this.today?.sums.length ?? 1;

@@ -204,7 +204,7 @@ describe('days of the month', () => {
     const { outlooks } = feed(every(DAY, noisy(600, signal)), { horizon: 7 });
     const days = list(350, (i) => 250 + i);
     expect(Math.max(...days.map((t) => Math.abs(outlooks[t - 7].valueAt(7) - signal(t))))).toBeLessThan(6);
-    expect(partOf(outlooks[days.find(isSpecial) - 7], 7, 'day of the month')).toBeCloseTo(size, -1);
+    expect(partOf(outlooks[days.findLast(isSpecial) - 7], 7, 'day of the month')).toBeCloseTo(size, -1);
   });
 
   it('keep to their hour in finer rows', () => {
