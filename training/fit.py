@@ -95,7 +95,8 @@ def loss_of(network: Network, batch: Batch) -> tuple[Tensor, Tensor]:
     scale = (spread * spread.log().mean(1, keepdim=True).exp()).sqrt()
     loss = (30 * torch.log1p(pinball / scale / 6)).mean(1)
     errors = ((actual - mean) / deviation).clamp(-3, 3)
-    return loss + 0.08 * dependence_loss(out, batch, errors, seen), (0.02 + pinball.mean(1).detach()).log()
+    loss = loss + 0.08 * dependence_loss(out, batch, errors, seen) + 1e-3 * out.activity
+    return loss, (0.02 + pinball.mean(1).detach()).log()
 
 
 def read(folders: list[Path], layout: Layout) -> dict[int, Tensor]:

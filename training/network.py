@@ -20,6 +20,8 @@ class Outputs(NamedTuple):
     knots: Tensor
     lasting: Tensor
     fading: Tensor
+    # By sample: the mean square of the inner layers' outputs, which training keeps from running away.
+    activity: Tensor
 
 
 class Network(nn.Module):
@@ -67,4 +69,5 @@ class Network(nn.Module):
         rises = torch.cat([0 * middle, (0.45 * gaps.clamp(-8, 4).exp()).cumsum(2)], 2)
         knots = middle + rises - rises[..., len(KNOTS) // 2, None]
         fading = (context[:, WIDE:] - torch.tensor([1.0, 5.0])).clamp(-12, 2).exp()
-        return Outputs(families, smoothers, widths, knots, lasting[..., 0].sigmoid(), fading)
+        activity = torch.stack([inner.square().flatten(1).mean(1) for inner in (keys, context, hidden, query)]).sum(0)
+        return Outputs(families, smoothers, widths, knots, lasting[..., 0].sigmoid(), fading, activity)

@@ -12,10 +12,12 @@ export interface SavedCarryOver {
   products: number;
   rows: number;
   latest: number;
+  before?: number;
+  laterProducts?: number;
 }
 
 /**
- * The part of the latest error that is expected to recur. Fits are a few rows old and have no moving-average part, so
+ * The part of the latest errors that is expected to recur. Fits are a few rows old and have no moving-average part, so
  * on smooth feeds their errors come in runs.
  */
 export class CarryOver implements SavedCarryOver {
@@ -24,27 +26,46 @@ export class CarryOver implements SavedCarryOver {
   rows = 0;
   /** The latest row's error; 0 if it wasn't scored. */
   latest = 0;
+  /** One step ahead only: the error before that, and its mean product with the error two rows later. */
+  before = 0;
+  laterProducts = NaN;
 
-  /** Takes a row's error, with the `latest` that was known when its forecast was made. */
-  add(error: number, earlier: number, usual: number): void {
+  /** Takes a row's error, with the `latest` that was known when its forecast was made: `justNow`, if a row ago. */
+  add(error: number, earlier: number, usual: number, justNow = false): void {
     this.latest = clamp(error, -LARGEST * usual, LARGEST * usual);
     this.squares += STEP * (earlier * earlier - this.squares);
     this.products += STEP * (earlier * this.latest - this.products);
     this.rows++;
+    if (!justNow) return;
+    this.laterProducts = (1 - STEP) * (this.laterProducts || 0) + STEP * this.before * this.latest;
+    this.before = earlier;
   }
 
   get expected(): number {
     if (!(this.squares > 0)) return 0;
-    const share = clamp(this.products / this.squares, -1, 1);
     const chance = DOUBT * DOUBT * Math.max(STEP / 2, 1 / this.rows);
-    return (this.latest * share * share * share) / (share * share + chance);
+    const correlation = clamp(this.products / this.squares, -1, 1);
+    const first = believed(correlation, chance);
+    if (Number.isNaN(this.laterProducts)) return first * this.latest;
+    // The partial autocorrelation at two rows, as the Yule-Walker equations give it.
+    const twice = correlation * correlation;
+    const second = believed((this.laterProducts / this.squares - twice) / (1 - twice) || 0, chance / 2);
+    return first * (1 - second) * this.latest + second * this.before;
   }
 
   /** Multiplies the errors by a factor. */
   rescale(factor: number): void {
     this.squares *= factor * factor;
     this.products *= factor * factor;
+    this.laterProducts *= factor * factor;
     this.latest *= factor;
+    this.before *= factor;
     if (factor === 0) this.rows = 0;
   }
+}
+
+/** A correlation, drawn to 0 as far as chance could have made it. */
+function believed(correlation: number, chance: number): number {
+  const share = clamp(correlation, -1, 1);
+  return (share * share * share) / (share * share + chance);
 }

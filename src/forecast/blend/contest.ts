@@ -71,7 +71,7 @@ export class Contest {
     const { data } = this.waiting;
     const at = this.waiting.take(tick);
     if (at < 0 || Number.isNaN(actual) || !(unit > 0)) {
-      carry.latest = 0;
+      carry.latest = carry.before = 0;
       return;
     }
     const factor = this.unit / unit;
@@ -80,7 +80,7 @@ export class Contest {
     if (factor !== 1) this.convert(factor);
     for (let i = 0; i < members; i++) errors[i] = inUnits(actual - data[at + i], unit);
     const blended = inUnits(actual - data[at + members + BLENDED], unit);
-    carry.add(blended, inUnits(saturate(data[at + members + CARRIED]), unit), standings.usualError);
+    carry.add(blended, inUnits(saturate(data[at + members + CARRIED]), unit), standings.usualError, this.step === 1);
     standings.add(errors, blended, inUnits(actual - data[at + members + MIXED], unit));
   }
 
