@@ -8,68 +8,68 @@ const TRIALS = [
   { power: 3, every: 5 },
   { power: 6, every: 17 },
 ];
+/** Each of those has a factor for quiet hours, and one for the rest. Powers between them are interpolated. */
+const [POWERS, BETWEEN] = [7, 3];
 /** How far a miss moves a factor's logarithm, and how far that may go. */
 const [RATE, LEAST, MOST] = [0.05, -1.2, 1.5];
+/** Times that stand still or go back must not let the trials that wait grow past this. */
+const MOST_WAITING = 32;
 
-/** An interval that waits for its row: the number of its step among those tried, that row's tick, and its miss rate. */
-type Trial = [step: number, tick: number, lower: number, upper: number, missRate: number];
+/** An interval that waits for its row: the place of its factor, that row's tick, and the rate at which it should be missed. */
+type Trial = [place: number, tick: number, lower: number, upper: number, missRate: number];
 
 export interface SavedCalibration {
-  logs: number[];
+  factors: readonly number[];
   waiting: Trial[];
 }
 
+/** The place of a step's factor among all. The last power serves all further steps. */
+export const placeOf = (power: number, quiet: boolean): number => Math.min(power, POWERS - 1) + (quiet ? POWERS : 0);
+
+/** The steps beyond the first that are to be tried from the row with this number. */
+export function farTrialsAt(row: number): number[] {
+  const steps: number[] = [];
+  for (const { power, every } of TRIALS) if (power > 0 && row % every === 0) steps.push(2 ** power);
+  return steps;
+}
+
 export class Calibration {
-  /** By power of two. The last serves all further steps. */
-  factors: readonly number[] = [];
-  private readonly logs: number[];
-  private waiting: Trial[];
+  /** By place. A new list whenever it changes. */
+  factors: readonly number[];
+  private readonly waiting: Trial[];
 
   constructor(saved?: SavedCalibration) {
-    this.logs = saved?.logs.slice() ?? TRIALS.map(() => 0);
+    this.factors = saved?.factors ?? Array<number>(2 * POWERS).fill(1);
     this.waiting = saved?.waiting.slice() ?? [];
-    this.interpolate();
   }
 
-  /** The steps beyond the first that are to be tried from the row with this number. */
-  static stepsAt(row: number): number[] {
-    const steps: number[] = [];
-    for (const { power, every } of TRIALS) if (power > 0 && row % every === 0) steps.push(2 ** power);
-    return steps;
-  }
-
-  enter(step: number, tick: number, lower: number, upper: number, missRate: number): void {
-    if (upper > lower)
-      this.waiting.push([TRIALS.findIndex(({ power }) => 2 ** power === step), tick, lower, upper, missRate]);
+  enter(step: number, quiet: boolean, tick: number, lower: number, upper: number, missRate: number): void {
+    if (upper > lower) this.waiting.push([placeOf(31 - Math.clz32(step), quiet), tick, lower, upper, missRate]);
   }
 
   /** `value` is NaN if it is missing or wild. */
   learn(tick: number, value: number): void {
-    const { logs, waiting } = this;
+    const { waiting } = this;
     let kept = 0;
     for (const trial of waiting) {
       const due = trial[1];
-      // Times that stand still or go back must not let the list grow.
-      if (due > tick && waiting.length < 32) waiting[kept++] = trial;
-      if (due !== tick || Number.isNaN(value)) continue;
-      const [step, , lower, upper, missRate] = trial;
-      logs[step] = clamp(logs[step] + RATE * (Number(value < lower || value > upper) - missRate), LEAST, MOST);
+      if (due > tick && waiting.length < MOST_WAITING) waiting[kept++] = trial;
+      if (due === tick && !Number.isNaN(value))
+        this.move(trial[0], Number(value < trial[2] || value > trial[3]) - trial[4]);
     }
-    if (waiting.length === 0) return;
     while (waiting.length > kept) waiting.pop();
-    this.interpolate();
   }
 
-  private interpolate(): void {
-    const first = Math.exp(this.logs[0]);
-    const second = Math.exp(this.logs[1]);
-    const third = Math.exp(this.logs[2]);
-    const near = (second - first) / 3;
-    const far = (third - second) / 3;
-    this.factors = [first, first + near, second - near, second, second + far, third - far, third];
+  private move(place: number, surprise: number): void {
+    const factors = this.factors.slice();
+    factors[place] = Math.exp(clamp(Math.log(factors[place]) + RATE * surprise, LEAST, MOST));
+    for (let at = place - (place % POWERS), end = at + POWERS - 1; at < end; at += BETWEEN)
+      for (let i = 1; i < BETWEEN; i++)
+        factors[at + i] = factors[at] + (i * (factors[at + BETWEEN] - factors[at])) / BETWEEN;
+    this.factors = factors;
   }
 
   save(): SavedCalibration {
-    return { logs: this.logs, waiting: this.waiting };
+    return { factors: this.factors, waiting: this.waiting };
   }
 }

@@ -8,7 +8,7 @@ import { CELLS } from './projection.js';
 import type { SimpleForecasters } from './simple/simple-forecasters.js';
 import { type Choice, MASS, type Weightings } from './weightings.js';
 
-const { VALUE, CENTRE, WIDTH, POWER, WAY, PARTS } = CELLS;
+const { VALUE, CENTRE, WIDTH, POWER, WAY, RHYTHM, PARTS } = CELLS;
 /** A series that has had one value for this many rows is forecast to keep it, with no doubt. */
 const CONSTANT_ROWS = 5;
 /** The most that a width grows with the size of the forecast, beside the series' usual size. */
@@ -187,5 +187,6 @@ function writeDistributions({ habits, rhythm }: SimpleForecasters, near: Choice,
     cells[at + VALUE] = mean > floor ? mean : floor;
     cells[at + POWER] = power;
     cells[at + WAY] = way;
+    cells[at + RHYTHM] = factor;
   }
 }

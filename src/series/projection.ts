@@ -1,14 +1,16 @@
 import { clamp, saturate } from '../numbers.js';
-import type { Calibration } from './calibration.js';
+import { type Calibration, placeOf } from './calibration.js';
 import { KNOT_GAP, KNOTS } from './network/network.js';
 import type { Weightings } from './weightings.js';
 
 // A step's cells. After these come its parts, which with the base and the level add up to the value.
-export const CELLS = { VALUE: 0, CENTRE: 1, WIDTH: 2, POWER: 3, WAY: 4, PARTS: 5 } as const;
-const { VALUE, CENTRE, WIDTH, POWER, WAY, PARTS } = CELLS;
+export const CELLS = { VALUE: 0, CENTRE: 1, WIDTH: 2, POWER: 3, WAY: 4, RHYTHM: 5, PARTS: 6 } as const;
+const { VALUE, CENTRE, WIDTH, POWER, WAY, RHYTHM, PARTS } = CELLS;
 export const [LEVEL, TREND, HOLIDAY, MONTH_DAY] = ['level', 'trend', 'holiday', 'day of the month'];
 
 const [MIDDLE, LAST_GAP, PER_SCORE] = [KNOTS >> 1, KNOTS - 2, 1 / KNOT_GAP];
+/** An hour is quiet if its errors are under this share of the usual. */
+const QUIET = 0.5;
 
 /** What a projection's steps have in common. */
 export interface Frame {
@@ -55,10 +57,15 @@ export class Projection {
     const below = near[knot] + way * (far[knot] - near[knot]);
     const above = near[knot + 1] + way * (far[knot + 1] - near[knot + 1]);
     const median = near[MIDDLE] + way * (far[MIDDLE] - near[MIDDLE]);
-    const factor = frame.calibration[Math.min(power, frame.calibration.length - 1)];
+    const factor = frame.calibration[placeOf(power, cells[at + RHYTHM] < QUIET)];
     const quantile =
       cells[at + CENTRE] + width * (median + factor * (below + (place - knot) * (above - below) - median));
     return saturate(frame.unit * (Math.max(quantile, frame.floor) - cells[at + VALUE]));
+  }
+
+  /** Whether a step falls in hours whose errors are much smaller than most. */
+  isQuietAt(step: number): boolean {
+    return this.cells[(step - 1) * this.stride + RHYTHM] < QUIET;
   }
 
   /** The share of a step's error variance that goes with the errors of other steps, and how fast their correlation fades. */

@@ -3,7 +3,7 @@
 import type { Position } from '../feed/calendar/position.js';
 import { normalScore } from '../normal.js';
 import { isSame, saturate } from '../numbers.js';
-import { Calibration, type SavedCalibration } from './calibration.js';
+import { Calibration, farTrialsAt, type SavedCalibration } from './calibration.js';
 import { OwnPast, type SavedPast, type SeriesOptions, type SeriesRow } from './own-past.js';
 import { nameOf } from './periods/calendar-periods.js';
 import { project } from './project.js';
@@ -65,7 +65,7 @@ export class SeriesForecaster {
     const thinning = weak ? WEAK_SLOWNESS : 1;
     if (past.count % thinning !== 0) return projection;
     this.try(projection, 1, 1, position);
-    for (const step of Calibration.stepsAt(past.count / thinning))
+    for (const step of farTrialsAt(past.count / thinning))
       if (step <= horizon) this.try(projection, step, step, position);
       else this.try(this.project(position, step, step), 1, step, position);
     return projection;
@@ -129,7 +129,14 @@ export class SeriesForecaster {
     // An interval that reaches the floor can only be missed on one side.
     const atFloor = lower - floor <= 1e-9 * (upper - lower);
     const missRate = (1 - options.level) / (atFloor ? 2 : 1);
-    this.calibration.enter(step, position.tickAt(step), atFloor ? -Infinity : lower, upper, missRate);
+    this.calibration.enter(
+      step,
+      projection.isQuietAt(slot),
+      position.tickAt(step),
+      atFloor ? -Infinity : lower,
+      upper,
+      missRate,
+    );
   }
 
   save(): SavedSeries {
