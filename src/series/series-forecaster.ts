@@ -11,9 +11,7 @@ import { HOLIDAY, MONTH_DAY, Projection, TREND } from './projection.js';
 import type { Cycle } from './simple/cycle.js';
 import { Weightings } from './weightings.js';
 
-/** The network runs less often as a series ages, by one more factor for so many rows, up to the most. */
-const [SLOWING_ROWS, SLOWEST] = [300, 5];
-/** The factor for a forecaster that has next to no weight, which also tries its intervals that much less often. */
+/** With next to no weight, it runs its network and tries its intervals this many times less often. */
 const WEAK_SLOWNESS = 13;
 const NONE: readonly number[][] = [];
 
@@ -58,14 +56,13 @@ export class SeriesForecaster {
     const stray = past.isStray(series);
     this.negative ||= value < 0 && !stray;
     calibration.learn(position.tick, stray ? NaN : value);
-    own.slowness = weak ? WEAK_SLOWNESS : Math.min(SLOWEST, Math.ceil(past.count / SLOWING_ROWS));
+    own.slowness = weak ? WEAK_SLOWNESS : 1;
     own.learn(row);
     const projection = this.forecast(position, horizon);
     if (!projection) return null;
-    const thinning = weak ? WEAK_SLOWNESS : 1;
-    if (past.count % thinning !== 0) return projection;
+    if (past.count % own.slowness !== 0) return projection;
     this.try(projection, 1, 1, position);
-    for (const step of farTrialsAt(past.count / thinning))
+    for (const step of farTrialsAt(past.count / own.slowness))
       if (step <= horizon) this.try(projection, step, step, position);
       else this.try(this.project(position, step, step), 1, step, position);
     return projection;

@@ -8,6 +8,8 @@ import { frozen, type FrozenOutlook, thawed } from '../blend/outlooks.js';
 
 /** With less weight than this one step ahead, and no further step to forecast, it spares its network. */
 const WEAK = 0.02;
+/** A shape from an older state is passed over where the kept rows hold this many cycles, which teach it better. */
+const ENOUGH_CYCLES = 8;
 
 interface SavedMember {
   series?: SavedSeries;
@@ -102,7 +104,7 @@ export class SeriesMember implements Member {
     if (!this.behind) return;
     const shapes = this.behind.map(({ period, cycles, values }) => {
       const shapeAt = (phase: number): number => values[Math.round((phase * values.length) / period) % values.length];
-      return { period, known: { cycles, shapeAt } };
+      return { period, known: row.past.length < ENOUGH_CYCLES * period ? { cycles, shapeAt } : undefined };
     });
     this.forecaster.own.catchUp(row, shapes);
     this.behind = undefined;

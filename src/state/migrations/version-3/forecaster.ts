@@ -32,13 +32,10 @@ export function forecasterOf(saved: Old, settings: Old, partsOf: (parts: Old[]) 
       if (member?.seasons) return memberOf(member, scorer.negative);
       return member?.stores ? { ...member, stores: member.stores.map(partsOf) } : member;
     });
-    // How one forecaster's errors came in runs says nothing of another's.
-    const renewed = members.some((member: Old) => member?.seasons);
-    const contests = blend.contests.map((contest: Old) => (renewed ? { ...contest, carry: {} } : contest));
     const intervals = scorer.intervals.map((anchor: Old, i: number) => ({ ...anchor, step: steps[i] }));
     return {
       ...target,
-      blend: { ...blend, members: migrated, contests, weights: says, gains: worths, reach: horizon },
+      blend: { ...blend, members: migrated, weights: says, gains: worths, reach: horizon },
       scorer: { ...scorer, intervals },
     };
   };
