@@ -71,6 +71,7 @@ export const horizon: Section = (flags) => {
       rate: rateOf(run),
     };
   });
+  const compared = runs.every(({ task }) => task.chronos);
   const body = runs.map(({ task, error, overChronos, inside, rate }) => [
     task.name,
     count(task.series.length),
@@ -78,13 +79,13 @@ export const horizon: Section = (flags) => {
     error.toFixed(3),
     percent(inside),
     figure(rate),
-    ...overChronos.map(ratio),
+    ...(compared ? overChronos.map(ratio) : []),
   ]);
   const overall = [
     geometricMean(runs.map(({ error }) => error)).toFixed(3),
     percent(mean(runs.map(({ inside }) => inside))),
     figure(geometricMean(runs.map(({ rate }) => rate))),
-    ...[0, 1].map((i) => ratio(geometricMean(runs.map(({ overChronos }) => overChronos[i])))),
+    ...(compared ? [0, 1] : []).map((i) => ratio(geometricMean(runs.map(({ overChronos }) => overChronos[i])))),
   ];
   const header = [
     'Task',
@@ -93,8 +94,7 @@ export const horizon: Section = (flags) => {
     "MASE over seasonal naive's",
     'In the 90% interval',
     'Rows a second',
-    "MASE over Chronos-2's",
-    "CRPS over Chronos-2's",
+    ...(compared ? ["MASE over Chronos-2's", "CRPS over Chronos-2's"] : []),
   ];
   const published = runs.filter(({ task }) => task.published?.[NAIVE]);
   return [

@@ -14,10 +14,11 @@ describe.each([
   const records = run(eventful(400));
 
   it('predict what the row before had as its next step, interval and all, unless rows between are absent', () => {
-    const after = records.slice(1).filter(({ index, time }) => !(time > records[index - 1].next[0].time));
-    const scored = after.map(({ predicted, lower, upper }) => [{ step: 1, value: predicted, lower, upper }]);
-    const issued = after.map(({ index }) => records[index - 1].next.map(({ time, ...step }) => step));
-    expect(after.length).toBeGreaterThan(390);
+    const pairs = records.slice(1).map((record, i) => [record, records[i].next]);
+    const onTime = pairs.filter(([{ time }, next]) => !(time > next[0].time));
+    const scored = onTime.map(([{ predicted, lower, upper }]) => [{ step: 1, value: predicted, lower, upper }]);
+    const issued = onTime.map(([, next]) => next.map(({ time, ...step }) => step));
+    expect(onTime.length).toBeGreaterThan(0.95 * pairs.length);
     expect(firstDifference(scored, issued)).toBeNull();
   });
 
