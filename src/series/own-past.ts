@@ -6,7 +6,7 @@ import { rangeOf } from '../numbers.js';
 import type { Season } from '../records.js';
 import { believed, keptRows } from './believed.js';
 import { Days, hasDays, mondayOf, type SavedDays } from './days/days.js';
-import { type KeptRows, latest } from './kept-rows.js';
+import { afterCycle, type KeptRows, latest } from './kept-rows.js';
 import { KnownInputs, type SavedKnown } from './known/known.js';
 import { describe, type Description } from './network/inputs.js';
 import { PeriodReview, type SavedReview } from './periods/period-review.js';
@@ -137,9 +137,13 @@ export class OwnPast {
     this.millis = position.millis;
     // The effects of days and of known inputs are measured against the shapes, so those are learned twice.
     const wanted = [...shapes, ...periods.map((period) => ({ period }))];
-    this.replay(wanted, rows, position, true);
-    if (this.days?.ready || this.known) this.replay(wanted, this.restOf(row.past, position), position, true);
-    this.review.due = Math.min(this.review.due, rows.values.length + RECOVERY_ROWS);
+    const { period = 0, known } = shapes.at(-1) ?? {};
+    const unseen = known && period > rows.values.length && shapes.every((shorter) => period % shorter.period === 0);
+    const learn = (kept: KeptRows): void =>
+      this.replay(wanted, unseen ? afterCycle(kept, period, known.shapeAt) : kept, position, true);
+    learn(rows);
+    if (this.days?.ready || this.known) learn(this.restOf(row.past, position));
+    this.review.due = Math.min(this.review.due, this.simple.habits.rows + RECOVERY_ROWS);
     this.redescribe();
   }
 
