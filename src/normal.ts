@@ -15,3 +15,10 @@ export function normalScore(share: number): number {
   for (let stride = 2; stride > 1e-9; stride /= 2) z += normalShare(z) < share ? stride : -stride;
   return z;
 }
+
+/** The share of it that each of some evenly spaced scores stands for. */
+export function normalMasses(scores: readonly number[]): number[] {
+  const heights = scores.map((score) => Math.exp((-score * score) / 2));
+  const total = heights.reduce((a, b) => a + b);
+  return heights.map((height) => height / total);
+}

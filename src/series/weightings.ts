@@ -1,3 +1,4 @@
+import { normalMasses } from '../normal.js';
 import { clamp } from '../numbers.js';
 import { cyclesAhead, type Description, furthestPower, stepInputs } from './network/inputs.js';
 import { KNOT_GAP, KNOTS, Network, type Weighting } from './network/network.js';
@@ -8,9 +9,8 @@ const MOST_GROWTH = 1.6;
 /** A family with less than this share of the best one's weight is left out, to spare its cost. */
 const LEAST_WEIGHT = 0.1;
 
-const HEIGHTS = Array.from({ length: KNOTS }, (_, i) => Math.exp(-(((i - (KNOTS >> 1)) * KNOT_GAP) ** 2) / 2));
 /** The share of a distribution that each of its knots stands for. */
-export const MASS = HEIGHTS.map((height) => height / HEIGHTS.reduce((a, b) => a + b));
+export const MASS = normalMasses(Array.from({ length: KNOTS }, (_, i) => (i - (KNOTS >> 1)) * KNOT_GAP));
 
 /** A weighting, in the form that each row needs. */
 export interface Choice extends Pick<Weighting, 'widths' | 'knots' | 'lasting' | 'weights'> {

@@ -21,6 +21,3 @@ export function carried({ spread, clock }: Prospect, from: number, to: number): 
   const [byRatio, byDistance] = spread.fading;
   return far > near ? Math.exp(-byRatio * Math.log(far / near) - byDistance * (far - near)) : 1;
 }
-
-/** The normal scores at which a step's distribution is read. */
-export const SCORES = Array.from({ length: 15 }, (_, i) => 0.45 * (i - 7));

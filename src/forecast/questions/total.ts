@@ -1,11 +1,13 @@
+import { normalMasses } from '../../normal.js';
 import { clamp, saturate } from '../../numbers.js';
 import type { Total } from '../../records.js';
 import type { Coverage } from '../scoring/score-options.js';
 import { within } from '../scoring/spread.js';
-import { carried, type Prospect, SCORES } from './errors-together.js';
+import { carried, type Prospect } from './errors-together.js';
 
-const HEIGHTS = SCORES.map((score) => Math.exp((-score * score) / 2));
-const MASS = HEIGHTS.map((height) => height / HEIGHTS.reduce((a, b) => a + b));
+/** The normal scores at which a step's distribution is read. */
+const SCORES = Array.from({ length: 15 }, (_, i) => 0.45 * (i - 7));
+const MASS = normalMasses(SCORES);
 
 /**
  * The sum of a forecast's steps. Its standard deviation follows from theirs and their correlations. Its shape lies
