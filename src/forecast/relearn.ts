@@ -1,4 +1,5 @@
 // A model that was saved with other options is made anew from the raw rows that it kept.
+import { rowsOf } from '../feed/rows/tape.js';
 import { Marks } from '../feed/rows/marks.js';
 import type { Mismatch } from '../state/lease.js';
 import type { Settings } from '../state/part.js';
@@ -26,7 +27,7 @@ export function onMismatch<Saved, Stage>(
 
 /** A forecaster that has learned a saved one's kept rows, and carries on from its last. */
 export function relearned(plan: ForecasterPlan, saved: SavedForecaster, was: Settings, key?: string): Forecaster {
-  const { width, values } = saved.history.tape;
+  const [{ width }, values] = [saved.history.tape, rowsOf(saved.history.tape)];
   const { series, started, rows } = saved.lagger;
   const kept = started ? values.length / width : 0;
   const ticks = new Marks(saved.history.ticks);

@@ -44,6 +44,8 @@ export function encode(tree: unknown): Uint8Array {
   const json = JSON.stringify(tree, (_, value: unknown) => {
     if (typeof value === 'number')
       return Object.is(value, -0) ? { $: '-0' } : Number.isFinite(value) ? value : { $: `${value}` };
+    if (value instanceof Float64Array && value.length >= LONG_LIST && value.every((each) => Object.is(each, 0)))
+      return { $: 'zeros', length: value.length };
     const array = isLongList(value) ? Float64Array.from(value) : value;
     if (!ArrayBuffer.isView(array)) return value;
     const type = Object.keys(ARRAYS).find((name) => array instanceof ARRAYS[name]);
@@ -101,6 +103,7 @@ export function decode(bytes: Uint8Array): { version: number; tree: unknown } {
   const arraysAt = HEADER + view.getUint32(TEXT_LENGTH_AT, true);
   const tree: unknown = JSON.parse(new TextDecoder().decode(bytes.subarray(HEADER, arraysAt)), (_, value) => {
     if (typeof value?.$ !== 'string') return value;
+    if (value.$ === 'zeros') return new Float64Array(value.length);
     if (value.at === undefined) return Number(value.$);
     const { buffer } = new Uint8Array(bytes.subarray(arraysAt + value.at, arraysAt + value.at + value.bytes));
     if (value.$ === 'list') return Array.from(new Float64Array(buffer));

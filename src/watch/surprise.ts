@@ -57,7 +57,7 @@ export class Surprise {
     if (++now.filled < now.blockRows) return;
     const joins = now.blockRows < BLOCK_ROWS && now.peaks[1].length >= YOUNG_BLOCKS;
     if (joins) now.blockRows *= 2;
-    now.peaks = now.peaks.map((peaks) => [...(joins ? inPairs(peaks) : peaks).slice(-BLOCKS), 0]);
+    now.peaks = now.peaks.map((peaks) => (joins ? inPairs(peaks) : peaks).slice(-BLOCKS).concat(0));
     now.filled = 0;
     this.review();
   }

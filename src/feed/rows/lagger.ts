@@ -6,7 +6,7 @@ import type { Row } from '../../records.js';
 import { isTimeZone, TIME_ZONE_RULE } from '../time/zone.js';
 import { field, type Fields, locate } from './fields.js';
 import { readKnown } from './known.js';
-import { Layout } from './layout.js';
+import { type Layout, layoutOf } from './layout.js';
 import { RowReader, timeOf } from './row-reader.js';
 import { type SavedTape, Tape } from './tape.js';
 import { type WarningCounts, Warnings } from '../../warnings.js';
@@ -52,7 +52,7 @@ export interface SavedLagger {
 /** The smallest layout that the options allow, to check against the limits before any row has come. */
 export function leastLayout(window: WindowSettings): Layout {
   const named = namedSeries(window);
-  return new Layout(window, named.length > 0 ? named : ['value']);
+  return layoutOf(window, named.length > 0 ? named : ['value']);
 }
 
 /** The plan of a lagger, once the smallest model that it could make has been admitted. */
@@ -180,7 +180,7 @@ export class Lagger {
   }
 
   private grow(series: string[], fields: Fields): void {
-    const layout = new Layout(this.plan.window, series);
+    const layout = layoutOf(this.plan.window, series);
     this.plan.admit(layout);
     const values = new Float64Array(series.length);
     this.reader.values(fields, series, this.rows, values);
@@ -234,7 +234,7 @@ export class Lagger {
   }
 
   private restore(saved: SavedLagger): void {
-    this.adopt(new Layout(this.plan.window, saved.series), new Float64Array(saved.series.length));
+    this.adopt(layoutOf(this.plan.window, saved.series), new Float64Array(saved.series.length));
     this.started = saved.started;
     this.rows = saved.rows;
     this.tape.restore(saved.tape);

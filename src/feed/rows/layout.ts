@@ -15,6 +15,19 @@ export interface Candidate {
   lag: number;
 }
 
+/** The layouts that have been made from some settings, up to this many, so that a fleet's keys share theirs. */
+const MOST_SHARED = 64;
+const shared = new WeakMap<WindowSettings, Map<string, Layout>>();
+
+export function layoutOf(settings: WindowSettings, series: readonly string[], resting: readonly number[] = []): Layout {
+  const made = shared.get(settings) ?? new Map<string, Layout>();
+  const name = JSON.stringify([series, resting]);
+  if (!made.has(name) && made.size >= MOST_SHARED) made.clear();
+  const layout = made.get(name) ?? new Layout(settings, series, resting);
+  shared.set(settings, made.set(name, layout));
+  return layout;
+}
+
 /**
  * Which series there are, and which terms they offer. A feature is what gets expanded once for each row: an
  * interaction or a series. New series are appended, so the number of a series or feature never changes.

@@ -1,9 +1,21 @@
-/** Rows of spare room, so that the kept rows are copied only now and then. */
-const SPARE_ROWS = 128;
+import { clamp } from '../../numbers.js';
+
+/** The least and the most rows of spare room, so that the kept rows are copied only now and then. */
+const [LEAST_SPARE, MOST_SPARE] = [32, 256];
 
 export interface SavedTape {
   width: number;
+  /** Row by row, without the columns that have one value throughout. */
   values: Float64Array;
+  /** Where there are such columns: the number of rows, and for each column that value or null. */
+  constant?: { rows: number; columns: (number | null)[] };
+}
+
+/** A saved tape's rows, with all their columns. */
+export function rowsOf({ width, values, constant }: SavedTape): Float64Array {
+  if (!constant) return values;
+  let next = 0;
+  return Float64Array.from({ length: constant.rows * width }, (_, i) => constant.columns[i % width] ?? values[next++]);
 }
 
 /**
@@ -34,7 +46,7 @@ export class Tape {
   private move(width: number): void {
     const { length } = this;
     const kept = this.kept();
-    const data = new Float64Array((length + SPARE_ROWS + (length >> 3)) * width);
+    const data = new Float64Array((length + clamp(length >> 2, LEAST_SPARE, MOST_SPARE)) * width);
     if (width === this.width) data.set(kept);
     else {
       data.fill(NaN, 0, length * width);
@@ -51,12 +63,19 @@ export class Tape {
   }
 
   save(): SavedTape {
-    return { width: this.width, values: this.kept() };
+    const { width, length: rows } = this;
+    const kept = this.kept();
+    const columns = Array.from(kept.subarray(0, width), (first, column) => {
+      for (let at = column; at < kept.length; at += width) if (!Object.is(kept[at], first)) return null;
+      return first;
+    });
+    if (columns.every((value) => value === null)) return { width, values: kept };
+    return { width, values: kept.filter((_, i) => columns[i % width] === null), constant: { rows, columns } };
   }
 
-  restore({ width, values }: SavedTape): void {
-    this.data = values;
-    this.width = width;
-    this.end = width === 0 ? 0 : values.length / width;
+  restore(saved: SavedTape): void {
+    this.data = rowsOf(saved);
+    this.width = saved.width;
+    this.end = saved.width === 0 ? 0 : this.data.length / saved.width;
   }
 }

@@ -7,10 +7,10 @@ const SPARE_RANKS = 16;
  */
 export class ErrorWindow {
   count = 0;
-  private readonly ring: Float64Array;
+  private ring = new Float64Array(0);
   private oldest = 0;
   /** The first `held` entries are all the keys that are not under `floor`, rising. */
-  private readonly sorted: Float64Array;
+  private sorted = this.ring;
   private held = 0;
   private floor = -Infinity;
   /** Since the ring last came round. */
@@ -19,9 +19,16 @@ export class ErrorWindow {
   constructor(
     private readonly capacity: number,
     private readonly by: 'size' | 'value',
-  ) {
-    this.ring = new Float64Array(capacity);
-    this.sorted = new Float64Array(capacity);
+  ) {}
+
+  /** Makes room for so many errors, and for as many again up to its capacity. */
+  private reserve(count: number): void {
+    if (count <= this.ring.length) return;
+    [this.ring, this.sorted] = [this.ring, this.sorted].map((old) => {
+      const larger = new Float64Array(Math.min(2 * count, this.capacity));
+      larger.set(old);
+      return larger;
+    });
   }
 
   /** The `rank`-th smallest size or value, from 1. */
@@ -32,6 +39,7 @@ export class ErrorWindow {
   }
 
   add(error: number): void {
+    if (this.count < this.capacity) this.reserve(this.count + 1);
     const { ring, capacity } = this;
     const key = this.keyOf(error);
     if (this.count < capacity) ring[this.count++] = error;
@@ -51,6 +59,7 @@ export class ErrorWindow {
   }
 
   reset(recent: Float64Array): void {
+    this.reserve(recent.length);
     this.ring.set(recent);
     this.count = recent.length;
     this.oldest = 0;

@@ -1,6 +1,6 @@
 import { between, saturate, type Range } from '../../numbers.js';
 import type { Basis } from '../../records.js';
-import { Layout } from '../../feed/rows/layout.js';
+import { type Layout, layoutOf } from '../../feed/rows/layout.js';
 import type { WindowSettings } from '../../feed/rows/window-options.js';
 import { basisOf, type Grid } from './bspline.js';
 import { Columns } from './columns.js';
@@ -19,21 +19,15 @@ export interface Blueprint {
   horizon: number;
 }
 
-const columnsByLayout = new WeakMap<Layout, Columns>();
+const columnsByLayout = new WeakMap<Layout, Map<string, Columns>>();
 
-/** One numbering for all of a model's designs, as long as its series stay the same. */
+/** One numbering for all designs of the same series. */
 export function columnsFor(layout: Layout, { grid, horizon }: Blueprint): Columns {
-  let columns = columnsByLayout.get(layout);
-  if (!columns || columns.steps.length !== horizon || !sameGrid(columns, grid)) {
-    columns = new Columns(layout, grid, horizon);
-    columnsByLayout.set(layout, columns);
-  }
+  const made = columnsByLayout.get(layout) ?? new Map<string, Columns>();
+  const name = [grid.splines, grid.degree, horizon].join();
+  const columns = made.get(name) ?? new Columns(layout, grid, horizon);
+  columnsByLayout.set(layout, made.set(name, columns));
   return columns;
-}
-
-function sameGrid({ shapes }: Columns, { splines, degree }: Grid): boolean {
-  const { grid } = shapes[shapes.length - 1];
-  return grid.splines === splines && grid.degree === degree;
 }
 
 /**
@@ -78,7 +72,7 @@ export class Design {
 
   static restore({ series, ranges, serial, resting = [] }: SavedDesign, blueprint: Blueprint, latest: Layout): Design {
     const same = series.length === latest.series.length && resting.join() === latest.resting.join();
-    const layout = same ? latest : new Layout(blueprint.window, series, resting);
+    const layout = same ? latest : layoutOf(blueprint.window, series, resting);
     return new Design(blueprint, columnsFor(layout, blueprint), ranges, serial);
   }
 

@@ -1,5 +1,5 @@
 import type { HistoryView } from '../../feed/guard/history-view.js';
-import { Layout } from '../../feed/rows/layout.js';
+import { type Layout, layoutOf } from '../../feed/rows/layout.js';
 import { type Blueprint, columnsFor, Design, type SavedDesign } from './design.js';
 import { type Cursor, Expansion, type Lineage } from './expansion.js';
 import { FrameWriter, type SavedWriter } from './frame-writer.js';
@@ -94,7 +94,7 @@ export class Expander {
   private place(past: HistoryView, learn: boolean, before: Cursor | null): Expansion {
     const { blueprint, settings, resting } = this;
     const old = this.writer?.design;
-    const layout = resting.length > 0 ? new Layout(blueprint.window, past.layout.series, resting) : past.layout;
+    const layout = resting.length > 0 ? layoutOf(blueprint.window, past.layout.series, resting) : past.layout;
     const columns = columnsFor(layout, blueprint);
     const design = new Design(blueprint, columns, this.knots.place(past, old?.ranges), (old?.serial ?? 0) + 1);
     const replayed = replay(design, past, settings.history);

@@ -1,10 +1,10 @@
-import { persistenceOf, position } from '../../numbers.js';
+import { clamp, persistenceOf, position } from '../../numbers.js';
 import { splinesAt, support } from './bspline.js';
 import type { Design } from './design.js';
 import { Frames } from './frames.js';
 
-/** Frames of room in each new stretch of the tape. */
-const SPARE_FRAMES = 96;
+/** Frames of room in each new stretch of the tape: a share of the rows that it has seen, within these bounds. */
+const SPARE = { share: 0.1, least: 16, most: 96 };
 
 // A feature's running sums, by their place in `tallies`.
 const [COUNT, SUM, SQUARES, STEPS, STEP_SQUARES, LAST, TALLIES] = [0, 1, 2, 3, 4, 5, 6];
@@ -40,7 +40,8 @@ export class FrameWriter implements SavedWriter {
     const { frames } = this;
     if (!frames.hasRoom) {
       const length = Math.min(frames.count, this.keep);
-      this.frames = frames.tail(frames.count - 1, length, Math.max(SPARE_FRAMES, length >> 1));
+      const spare = clamp(Math.floor(SPARE.share * this.tallies[COUNT]), SPARE.least, SPARE.most);
+      this.frames = frames.tail(frames.count - 1, length, Math.max(spare, length >> 1));
     }
     this.frames.count++;
   }

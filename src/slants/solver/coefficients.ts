@@ -21,9 +21,10 @@ export class Coefficients implements SavedCoefficients {
   curved: number[] = [];
 
   constructor(terms: number, length: number) {
-    this.slopes = new Float64Array(terms);
-    this.curves = new Float64Array(length);
-    this.curveSizes = new Float64Array(terms);
+    const all = new Float64Array(2 * terms + length);
+    this.slopes = all.subarray(0, terms);
+    this.curveSizes = all.subarray(terms, 2 * terms);
+    this.curves = all.subarray(2 * terms);
   }
 
   static zero({ columns: { termAt } }: Design): Coefficients {

@@ -26,7 +26,7 @@ export interface FitData {
 export class Fit {
   private readonly intercept: number;
   /** Each term's cell, counted from the first cell of the row that is forecast. */
-  private readonly cells: number[] = [];
+  private readonly cells: number[];
   private built: Model | null = null;
 
   constructor(
@@ -34,13 +34,8 @@ export class Fit {
     readonly data: FitData,
   ) {
     const { steps, shapes, middle } = design.columns;
-    let intercept = data.mean + middle;
-    for (let i = 0; i < data.terms.length; i++) {
-      const { feature, lag } = steps[data.step][data.terms[i]];
-      this.cells.push(feature - lag * shapes.length);
-      intercept -= data.means[i];
-    }
-    this.intercept = intercept;
+    this.cells = data.terms.map((term) => steps[data.step][term].feature - steps[data.step][term].lag * shapes.length);
+    this.intercept = data.means.reduce((rest, mean) => rest - mean, data.mean + middle);
   }
 
   /** The target's position in its range, for frame `row`. That frame itself is read only by terms at lag 0. */
@@ -170,6 +165,8 @@ export function fitOf(
     for (let j = 0; j < size; j++) data.curves.push(beta.curves[termAt[g] + j]);
   }
   for (let g = 0; g < problem.terms; g++) if (beta.slopes[g] !== 0 && !beta.curved.includes(g)) addTerm(g, 0, 0);
+  // A list that has been pushed to holds spare room.
+  for (const name of ['terms', 'slopes', 'means', 'strengths', 'curves'] as const) data[name] = data[name].slice();
   return new Fit(problem.design, data);
 }
 
