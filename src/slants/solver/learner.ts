@@ -8,7 +8,7 @@ import { Channels } from './channels.js';
 import { Fit, type FitData, meanFit } from './fit.js';
 import { Lasso, type SavedLasso } from './lasso.js';
 import { Problem } from './problem.js';
-import { type Ridge, ridgeFit } from './ridge.js';
+import { type Ridge, ridgeFits } from './ridge.js';
 import type { ChannelSettings, SolverSettings } from './solver-options.js';
 
 export const LASSO_PACE: Pace = { turnover: 0.06, rows: 20 };
@@ -148,12 +148,9 @@ export class Learner {
   }
 
   private refitRidges(problem: Problem): void {
-    this.fits = [];
-    for (const [target, { fit, noise }] of this.lassos.entries()) {
-      const fits = [fit as Fit];
-      for (const inputs of this.plan.ridges) fits.push(ridgeFit(problem, target, inputs, noise.variance));
-      this.fits.push(fits);
-    }
+    const errors = this.lassos.map(({ noise }) => noise.variance);
+    const ridges = this.plan.ridges.map((inputs) => ridgeFits(problem, inputs, errors));
+    this.fits = this.lassos.map(({ fit }, target) => [fit as Fit, ...ridges.map((fits) => fits[target])]);
     this.ridgeCadence.restart(this.moments.weights);
   }
 
