@@ -37,12 +37,12 @@ export class Memory {
   readonly expander: Expander;
   readonly learners: Learner[];
   private readonly moments: Moments;
-  private readonly screen: Screen;
+  readonly screen: Screen;
   /** The latest row, and its serial. */
   private expansion: Expansion | null = null;
   private serial = NaN;
   /** By target and kind of fit: one for each anchor. */
-  private fits: Fit[][][] = [];
+  private fits: Fit[][][] | undefined = undefined;
 
   constructor(
     private readonly plan: MemoryPlan,
@@ -50,7 +50,7 @@ export class Memory {
   ) {
     this.expander = new Expander(plan.spline, plan.blueprint);
     this.moments = new Moments(plan.stats);
-    this.screen = new Screen(saved && { screen: saved.memory.screen, layout: saved.layout });
+    this.screen = new Screen(plan.screened, saved && { screen: saved.memory.screen, layout: saved.layout });
     if (saved) {
       this.expander.restore(saved.memory.expander, saved.layout);
       this.moments.restore(saved.memory.moments, this.expander.design);
@@ -78,10 +78,10 @@ export class Memory {
     for (const learner of this.learners) {
       const { fits } = learner;
       learner.update(expansion);
-      if (learner.fits !== fits) this.fits = [];
+      if (learner.fits !== fits) this.fits = undefined;
     }
     if (lean) this.moments.release();
-    if (this.plan.screened && expansion.learn) this.screen.take(expansion, this.learners);
+    if (expansion.learn) this.screen.take(expansion, this.learners);
   }
 
   /** The forecasts of a target's lasso (`kind` 0) or of one of its ridge regressions, as of the latest row. */
@@ -89,17 +89,14 @@ export class Memory {
     const { learners } = this;
     const expansion = this.expansion ?? this.expander.latest(past);
     if (!expansion || target >= learners[0].fits.length) return null;
-    const fits = ((this.fits[target] ??= [])[kind] ??= this.fitsOf(target, kind));
+    this.fits ??= learners[0].fits.map((kinds, i) => kinds.map((_, j) => learners.map(({ fits }) => fits[i][j])));
+    const fits = this.fits[target][kind];
     const { anchors } = this.plan;
     const { instant, targets } = expansion.past.layout;
     const near = new FitOutlook(fits, anchors, expansion.on(fits[0].design), instant ? 0 : 1, kind === 0);
     return anchors.steps.length === anchors.horizon
       ? near
       : new BetweenAnchors(near, anchors, this.expander.persistence(targets[target]));
-  }
-
-  private fitsOf(target: number, kind: number): Fit[] {
-    return this.learners.map((learner) => learner.fits[target][kind]);
   }
 
   save(): SavedMemory {

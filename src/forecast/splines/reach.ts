@@ -4,7 +4,7 @@
 /** The steps that it starts with, and the factor by which they grow or shrink. */
 const [NEAREST, FACTOR] = [2, 4];
 /** It goes further with more than the first weight, and comes back with less than the second. */
-const [GAINING, LOSING] = [0.35, 0.1];
+const [GAINING, LOSING] = [0.6, 0.3];
 /** Rows from one review to the next. They double each time that it comes back. */
 const REVIEW_ROWS = 150;
 

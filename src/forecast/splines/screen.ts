@@ -7,8 +7,8 @@ import { isRedundantAt, type Redundant, redundantInputs } from './redundant.js';
 
 /** The inputs are first reviewed after this many learned rows, and then whenever those have doubled, up to a gap. */
 const [FIRST_REVIEW, LONGEST_GAP] = [400, 4096];
-/** An input has shown something if its terms explain this share of what is left as noise. */
-const SHOWN = 0.003;
+/** An input has shown something if its terms explain this share of what is left as noise, and that of so many rows. */
+const [SHOWN, BY_CHANCE] = [0.003, 6];
 /** Resting takes a rebuild, so it must spare this share of the series, and this many. */
 const WORTH_RESTING = { share: 0.25, series: 2 };
 
@@ -33,12 +33,26 @@ export class Screen {
   private reviewAt: number;
   private audition: Audition | undefined = undefined;
 
-  constructor(saved?: { screen?: SavedScreen; layout: Layout }) {
+  /** `reviews`: whether inputs may rest, as they may in a model with one target. */
+  constructor(
+    private readonly reviews: boolean,
+    saved?: { screen?: SavedScreen; layout: Layout },
+  ) {
     this.rows = saved?.screen?.rows ?? 0;
     this.reviewAt = saved?.screen?.reviewAt ?? FIRST_REVIEW;
     this.resting = saved?.screen?.resting ?? [];
     this.redundant = saved?.screen?.redundant ?? [];
     if (saved?.screen?.audition) this.rest(this.resting, saved.layout, saved.screen.audition);
+  }
+
+  /** Whether it is too young for its first review. */
+  get isPending(): boolean {
+    return this.rows < FIRST_REVIEW;
+  }
+
+  /** Starts with the inputs at rest that have shown nothing to another model. */
+  restLike({ resting }: Screen, layout: Layout): void {
+    this.rest(resting, layout);
   }
 
   /** The series that are to have no terms at a row, rising. `first`: whether the knots are about to be first placed. */
@@ -51,12 +65,12 @@ export class Screen {
     return (this.all ??= [...this.resting, ...this.redundant.map(([series]) => series)].sort((a, b) => a - b));
   }
 
-  /** Takes a learned row of a model with one target, and the learners that have taken it. */
+  /** Takes a learned row, and the learners that have taken it. */
   take({ past }: Expansion, learners: readonly Learner[]): void {
     const { layout } = past;
     if (this.audition && Number.isFinite(learners[0].latestError))
       this.recall(this.audition.add(past, learners[0].latestError), layout);
-    if (++this.rows >= this.reviewAt) this.review(layout, learners);
+    if (++this.rows >= this.reviewAt && this.reviews) this.review(layout, learners);
   }
 
   private recall(back: readonly number[], layout: Layout): void {
@@ -70,7 +84,7 @@ export class Screen {
     this.reviewAt = this.rows + Math.min(this.rows, LONGEST_GAP);
     const active = [...layout.series.keys()].filter((series) => !this.all?.includes(series));
     const idle = active.filter(
-      (series) => series !== layout.targets[0] && !learners.some((learner) => hasShown(learner, series)),
+      (series) => series !== layout.targets[0] && !learners.some((learner) => hasShown(learner, series, this.rows)),
     );
     const someStay = layout.terms.some(
       ({ feature }) =>
@@ -98,7 +112,7 @@ export class Screen {
   }
 }
 
-function hasShown({ fits, noiseVariance }: Learner, series: number): boolean {
+function hasShown({ fits, noiseVariance }: Learner, series: number, rows: number): boolean {
   const { design, data } = fits[0][0];
   const { layout } = design.columns;
   const feature = layout.featureOf(series);
@@ -106,5 +120,5 @@ function hasShown({ fits, noiseVariance }: Learner, series: number): boolean {
     (sum, term, i) => sum + (layout.terms[term].feature === feature ? data.strengths[i] ** 2 : 0),
     0,
   );
-  return !(explained <= SHOWN * noiseVariance);
+  return !(explained <= (SHOWN + BY_CHANCE / rows) * noiseVariance);
 }

@@ -3,6 +3,7 @@
 import type { Member, MemberPlan, Observation, Outlook, Seat } from '../blend/member.js';
 import type { HistoryView } from '../../feed/guard/history-view.js';
 import type { Layout } from '../../feed/rows/layout.js';
+import { LASSO_PACE } from '../../slants/solver/learner.js';
 import type { SeriesMember } from '../members/series.js';
 import { Memory, type MemoryPlan, type SavedMemory } from './memory.js';
 import { OffsetOutlook, Offsets, type SavedOffsets } from './offsets.js';
@@ -15,10 +16,12 @@ const WEAK = { weight: 0.03, slowness: 4 };
 const LARGE_MODEL = 48;
 /** The seasons follow what changes quickly, so a model of the offsets from them is refitted this much less often. */
 const OFFSETS_SLOWNESS = 3;
-/** A model whose fits all have less weight than this keeps no moments, and counts as weak. */
+/** The longest memory keeps no moments while its fits all have less weight than this, and counts as weak. */
 const MINOR = 0.15;
-/** Up to this many rows, moments are quickly gathered again, and a shorter memory would be much the same as the longest. */
+/** Up to this many rows, a shorter memory would be much the same as the longest. */
 const YOUNG_ROWS = 150;
+/** With no moments kept, a refit gathers all the rows again. So it waits for at least this share of them to be new. */
+const GATHERING = { young: 0.15, minor: 0.4 };
 /** The pace is set again after this many rows. */
 const PACE_ROWS = 8;
 
@@ -134,7 +137,7 @@ export class SplineModel {
   }
 
   private seat(seat: Seat, kind: number): Member {
-    this.seats[kind].push(seat);
+    this.seats[kind] = this.seats[kind].concat(seat);
     return new SplineMember(this, seat.target, kind);
   }
 
@@ -147,9 +150,8 @@ export class SplineModel {
     if (this.memory && this.isOutdated(row)) this.stop();
     const memory = this.memory ?? this.wake(row);
     if (!memory) return;
-    const lean = plan.thrifty && this.isLean(row);
-    if (plan.thrifty && row.past.count % PACE_ROWS === 0)
-      this.setPace(memory, row.past.layout, lean && row.past.count >= YOUNG_ROWS);
+    const lean = plan.thrifty && !plan.sleeps && this.isLean(memory, row);
+    if (plan.thrifty && row.past.count % PACE_ROWS === 0) this.setPace(memory, row.past, lean);
     memory.learn(this.pastOf(row), row.history.redrawn, lean);
     if (!plan.sleeps || this.rowsNeeded > 0) return;
     let gain = -Infinity;
@@ -201,18 +203,23 @@ export class SplineModel {
     const { plan } = this;
     const offsets = this.wantsOffsets(row);
     if (plan.learns === 'offsets' && !offsets) return null;
-    if (row.past.count < YOUNG_ROWS || (this.earlier?.rowsNeeded ?? 0) > 0) return null;
-    if (!this.sleep.isOver(row.history.jumped.length > 0 ? Infinity : row.trouble, plan.history)) return null;
+    const longest = this.earlier?.memory;
+    if (row.past.count < YOUNG_ROWS || !longest || longest.expander.rowsNeeded > 0) return null;
+    const trouble = row.history.jumped.length > 0 ? Infinity : row.trouble;
+    // Moments are large until the idle inputs are known. A season may hide what an input does, so offsets try them all.
+    if (!offsets && longest.screen.isPending && !isTrouble(trouble)) return null;
+    if (!this.sleep.isOver(trouble, plan.history)) return null;
     if (offsets) this.offsets = new Offsets(this.keep);
     this.memory = new Memory(offsets ? withoutTargetRange(this.memoryPlan, row.past.layout) : this.memoryPlan);
+    if (!offsets && !isTrouble(trouble)) this.memory.screen.restLike(longest.screen, row.past.layout);
     if (!(offsets && this.first.hasKnown)) this.memory.expander.skipWarmUp(plan.warmup);
     return this.memory;
   }
 
-  /** Whether its moments are not worth their memory: while it is young, or has little weight and nothing has changed. */
-  private isLean({ past, trouble }: Observation): boolean {
+  /** Whether its moments are not worth their memory: until its inputs are screened, or while it has little weight. */
+  private isLean({ screen }: Memory, { past, trouble }: Observation): boolean {
     if (this.memoryPlan.learners[0].solver.refitEvery !== null) return false;
-    if (past.count < YOUNG_ROWS) return past.count <= past.length;
+    if (screen.isPending) return past.count <= past.length;
     if (isTrouble(trouble)) return false;
     for (const seats of this.seats)
       for (const { weights } of seats)
@@ -222,15 +229,19 @@ export class SplineModel {
   }
 
   /** Slows the refits that earn little or cost much. */
-  private setPace({ learners }: Memory, { terms }: Layout, minor: boolean): void {
+  private setPace({ learners, screen }: Memory, { layout, length }: HistoryView, lean: boolean): void {
     const { seats, plan } = this;
     for (let anchor = 0; anchor < learners.length; anchor++) {
       const { slowness } = learners[anchor];
-      const usual = Math.sqrt(this.memoryPlan.anchors.steps[anchor]) * (this.offsets ? OFFSETS_SLOWNESS : 1);
+      // Those of a lean model all go together, so that the rows are gathered once.
+      const step = lean ? 1 : this.memoryPlan.anchors.steps[anchor];
+      const usual = Math.sqrt(step) * (this.offsets ? OFFSETS_SLOWNESS : 1);
       // One that may sleep is awake only while it is on trial or of use.
-      const weak = minor || (!(plan.sleeps && anchor === 0) && !hasWeight(seats[0], anchor));
-      slowness.lasso = usual * Math.max(1, terms.length / LARGE_MODEL) * (weak ? WEAK.slowness : 1);
-      slowness.ridges = !minor && seats.some((kind, i) => i > 0 && hasWeight(kind, anchor)) ? usual : Infinity;
+      const weak = lean ? !screen.isPending : !(plan.sleeps && anchor === 0) && !hasWeight(seats[0], anchor);
+      slowness.lasso = usual * Math.max(1, layout.terms.length / LARGE_MODEL) * (weak ? WEAK.slowness : 1);
+      if (lean)
+        slowness.lasso = Math.max(slowness.lasso, (GATHERING[weak ? 'minor' : 'young'] * length) / LASSO_PACE.rows);
+      slowness.ridges = !lean && seats.some((kind, i) => i > 0 && hasWeight(kind, anchor)) ? usual : Infinity;
     }
   }
 
