@@ -53,7 +53,7 @@ def unpack(rows: Tensor, layout: Layout, families: int) -> Batch:
 
 
 def quantiles_of(out: Outputs, batch: Batch) -> Tensor:
-    """By sample, step and knot, as src/series/outlook.ts works them out."""
+    """By sample, step and knot, as src/series/project.ts works them out."""
     own = (out.smoothers * batch.forecasts).sum(3)
     centre = (out.families * own).sum(2)
     between = (out.families * (own - centre[..., None]).abs()).sum(2)
@@ -142,7 +142,7 @@ def export(network: Network, samples: dict[int, Tensor], layout: Layout) -> dict
         table = torch.cat([layer.get_parameter("weight"), layer.get_parameter("bias")[:, None]], 1)
         layers[name] = {"unit": unit, "rows": (table / unit).round().int().tolist()}
     examples = []
-    for count in (3, 10):
+    for count in (min(samples), max(samples)):
         batch = unpack(samples[count][20:21], layout, count)
         out = network(batch.facts, batch.inputs, batch.steps, batch.ahead)
         told = {"facts": batch.facts, "inputs": batch.inputs, "steps": batch.steps, "ahead": batch.ahead}

@@ -74,12 +74,15 @@ export function* samplesOf(seed: number): Generator<Sample> {
     const position = learn(values[row], timeOf?.(row));
     const { description } = own;
     // What follows a surprise or a gap is rare, and matters most.
-    const { error, usualError } = own.simple.habits;
-    const odd = Math.abs(error) > 8 * usualError || (row > 3 && values.slice(row - 3, row).every(Number.isNaN));
+    const { error, recentError, usualError } = own.simple.habits;
+    const surprised = Math.abs(error) > 8 * usualError || (recentError > 2 * usualError && draw.chance(0.1));
+    const odd = surprised || (row > 3 && values.slice(row - 3, row).every(Number.isNaN));
     if (odd && !Number.isNaN(values[row]) && origins.size < 1.6 * count)
-      for (const later of [draw.scale(1, 12), draw.scale(6, 2 * horizon)]) origins.add(row + Math.floor(later) - 1);
+      for (const later of [draw.scale(1, 12), draw.scale(6, 24), draw.scale(6, 2 * horizon)])
+        origins.add(row + Math.floor(later) - 1);
     if (!origins.has(row) || !description || Number.isNaN(values[row])) continue;
-    const far = draw.chance(0.2) ? 2 ** furthestPower(description) : Math.min(horizon, 2 ** furthestPower(description));
+    const furthest = 4 ** furthestPower(description);
+    const far = draw.chance(0.2) ? furthest : Math.min(Math.round(horizon * draw.uniform(1, 1.6)), furthest);
     const steps = [
       1,
       draw.scale(1.5, far + 1),

@@ -112,7 +112,7 @@ export class Forecaster {
         : 0;
     const { forgetting, periods } = plan;
     const facts = { series, target: targets.length, key, forgetting, periods, rowsNeeded };
-    targets.push(new Target({ members: membersOf(plan, models), ...plan.target }, facts, saved));
+    targets.push(new Target(plan.target, membersOf(plan, models), facts, saved));
   }
 
   /** A missing or wild target's best stand-in, as an input of later rows, is its forecast. */

@@ -42,7 +42,7 @@ export interface ForecasterPlan {
   guests: readonly string[];
   /** The furthest step at which the last value is weighed against the other members. */
   lastValueReach: number;
-  target: Omit<BlendPlan, 'members'> & ScorerPlan;
+  target: BlendPlan & ScorerPlan;
   /** Whether it is one chain, which counts rows and whose forecasts are left as they are. */
   plain: boolean;
   forgetting: number;

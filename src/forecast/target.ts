@@ -1,5 +1,5 @@
 import { Blend, type BlendPlan, type SavedBlend } from './blend/blend.js';
-import type { Observation } from './blend/member.js';
+import type { MemberPlan, Observation } from './blend/member.js';
 import type { HistoryView } from '../feed/guard/history-view.js';
 import { isSame } from '../numbers.js';
 import type { Forecast, Model, Season } from '../records.js';
@@ -42,10 +42,11 @@ export class Target {
 
   constructor(
     private readonly plan: BlendPlan & ScorerPlan,
+    members: readonly MemberPlan[],
     private readonly facts: ModelFacts & { target: number },
     saved?: SavedTarget,
   ) {
-    this.blend = new Blend(plan, facts, saved?.blend);
+    this.blend = new Blend(plan, members, facts, saved?.blend);
     const own = (this.own = this.blend.members.find((member) => member instanceof SeriesMember));
     this.scorer = new Scorer(
       plan,

@@ -1,15 +1,16 @@
 // The network's widths come from made-up series. This corrects them for the series at hand: a factor rises after each
 // miss and falls after each hit, so that the misses come at the stated rate (Gibbs and Candès, 2021).
 import { clamp } from '../numbers.js';
+import { powerOf } from './weightings.js';
 
-/** The steps that are tried, as powers of two, and on one row in how many. None of those divides a day or a week. */
+/** The steps that are tried, as powers of 4, and on one row in how many. None of those divides a day or a week. */
 const TRIALS = [
   { power: 0, every: 1 },
-  { power: 3, every: 5 },
-  { power: 6, every: 17 },
+  { power: 1, every: 11 },
+  { power: 3, every: 37 },
 ];
-/** Each of those has a factor for quiet hours, and one for the rest. Powers between them are interpolated. */
-const [POWERS, BETWEEN] = [7, 3];
+/** Each power up to the last of those has a factor for quiet hours, and one for the rest. The untried one lies midway. */
+const [POWERS, UNTRIED] = [4, 2];
 /** How far a miss moves a factor's logarithm, and how far that may go. */
 const [RATE, LEAST, MOST] = [0.05, -1.2, 1.5];
 /** Times that stand still or go back must not let the trials that wait grow past this. */
@@ -29,7 +30,7 @@ export const placeOf = (power: number, quiet: boolean): number => Math.min(power
 /** The steps beyond the first that are to be tried from the row with this number. */
 export function farTrialsAt(row: number): number[] {
   const steps: number[] = [];
-  for (const { power, every } of TRIALS) if (power > 0 && row % every === 0) steps.push(2 ** power);
+  for (const { power, every } of TRIALS) if (power > 0 && row % every === 0) steps.push(4 ** power);
   return steps;
 }
 
@@ -44,7 +45,7 @@ export class Calibration {
   }
 
   enter(step: number, quiet: boolean, tick: number, lower: number, upper: number, missRate: number): void {
-    if (upper > lower) this.waiting.push([placeOf(31 - Math.clz32(step), quiet), tick, lower, upper, missRate]);
+    if (upper > lower) this.waiting.push([placeOf(powerOf(step), quiet), tick, lower, upper, missRate]);
   }
 
   /** `value` is NaN if it is missing or wild. */
@@ -63,9 +64,8 @@ export class Calibration {
   private move(place: number, surprise: number): void {
     const factors = this.factors.slice();
     factors[place] = Math.exp(clamp(Math.log(factors[place]) + RATE * surprise, LEAST, MOST));
-    for (let at = place - (place % POWERS), end = at + POWERS - 1; at < end; at += BETWEEN)
-      for (let i = 1; i < BETWEEN; i++)
-        factors[at + i] = factors[at] + (i * (factors[at + BETWEEN] - factors[at])) / BETWEEN;
+    const at = place - (place % POWERS) + UNTRIED;
+    factors[at] = (factors[at - 1] + factors[at + 1]) / 2;
     this.factors = factors;
   }
 

@@ -3,14 +3,16 @@ import { type Calibration, placeOf } from './calibration.js';
 import { KNOT_GAP, KNOTS } from './network/network.js';
 import type { Weightings } from './weightings.js';
 
-// A step's cells. After these come its parts, which with the base and the level add up to the value.
-export const CELLS = { VALUE: 0, CENTRE: 1, WIDTH: 2, POWER: 3, WAY: 4, RHYTHM: 5, PARTS: 6 } as const;
-const { VALUE, CENTRE, WIDTH, POWER, WAY, RHYTHM, PARTS } = CELLS;
+// A step's cells. Its place is the number of the anchor before it, plus its way to the next. After these come its parts,
+// which with the base and the level add up to the value.
+export const CELLS = { VALUE: 0, CENTRE: 1, WIDTH: 2, PLACE: 3, RHYTHM: 4, PARTS: 5 } as const;
+const { VALUE, CENTRE, WIDTH, PLACE, RHYTHM, PARTS } = CELLS;
 export const [LEVEL, TREND, HOLIDAY, MONTH_DAY] = ['level', 'trend', 'holiday', 'day of the month'];
 
 const [MIDDLE, LAST_GAP, PER_SCORE] = [KNOTS >> 1, KNOTS - 2, 1 / KNOT_GAP];
 /** An hour is quiet if its errors are under this share of the usual. */
 const QUIET = 0.5;
+const single = [0.5];
 
 /** What a projection's steps have in common. */
 export interface Frame {
@@ -44,23 +46,47 @@ export class Projection {
 
   /** How far from the mean the quantile of a normal score lies. NaN while there are too few rows to tell. */
   offsetAt(step: number, score: number): number {
-    const { cells, frame } = this;
-    const at = (step - 1) * this.stride;
-    const width = cells[at + WIDTH];
-    if (!(width > 0) || !frame.weightings) return width;
-    const power = cells[at + POWER] | 0;
-    const way = cells[at + WAY];
-    const near = frame.weightings.at(power).knots;
-    const far = way > 0 ? frame.weightings.at(power + 1).knots : near;
+    this.writeOffsets(step, step, score, single);
+    return single[0];
+  }
+
+  /** Writes `offsetAt` for each step from one to another. */
+  writeOffsets(first: number, last: number, score: number, out: number[]): void {
+    const { cells, stride } = this;
+    const { weightings, calibration, unit, floor } = this.frame;
     const place = MIDDLE + score * PER_SCORE;
     const knot = clamp(Math.floor(place), 0, LAST_GAP) | 0;
-    const below = near[knot] + way * (far[knot] - near[knot]);
-    const above = near[knot + 1] + way * (far[knot + 1] - near[knot + 1]);
-    const median = near[MIDDLE] + way * (far[MIDDLE] - near[MIDDLE]);
-    const factor = frame.calibration[placeOf(power, cells[at + RHYTHM] < QUIET)];
-    const quantile =
-      cells[at + CENTRE] + width * (median + factor * (below + (place - knot) * (above - below) - median));
-    return saturate(frame.unit * (Math.max(quantile, frame.floor) - cells[at + VALUE]));
+    // At the anchor before a step, and what the next adds to that: the median, and how far from it the quantile lies.
+    let power = -1;
+    let end = -1;
+    let median = 0;
+    let moreMedian = 0;
+    let distance = 0;
+    let moreDistance = 0;
+    for (let i = 0, at = (first - 1) * stride; i <= last - first; i++, at += stride) {
+      const width = cells[at + WIDTH];
+      if (!(width > 0) || !weightings) {
+        out[i] = width;
+        continue;
+      }
+      const here = cells[at + PLACE];
+      if ((here | 0) !== power || here > end) {
+        power = here | 0;
+        end = here > power ? power + 1 : power;
+        const near = weightings.at(power).knots;
+        const far = weightings.at(end).knots;
+        median = near[MIDDLE];
+        moreMedian = far[MIDDLE] - median;
+        distance = near[knot] + (place - knot) * (near[knot + 1] - near[knot]) - median;
+        moreDistance = far[knot] + (place - knot) * (far[knot + 1] - far[knot]) - far[MIDDLE] - distance;
+      }
+      const way = here - power;
+      const quiet = cells[at + RHYTHM] < QUIET;
+      const factor = calibration[placeOf(power, quiet)] * (1 - way) + calibration[placeOf(end, quiet)] * way;
+      const quantile =
+        cells[at + CENTRE] + width * (median + way * moreMedian + factor * (distance + way * moreDistance));
+      out[i] = saturate(unit * ((quantile > floor ? quantile : floor) - cells[at + VALUE]));
+    }
   }
 
   /** Whether a step falls in hours whose errors are much smaller than most. */
@@ -72,9 +98,9 @@ export class Projection {
   lastingAt(step: number): number {
     const { cells, frame } = this;
     const at = (step - 1) * this.stride;
-    const [power, way] = [cells[at + POWER], cells[at + WAY]];
-    const [near, far] = [power, power + Math.ceil(way)].map((each) => frame.weightings?.at(each).lasting ?? 0);
-    return near + way * (far - near);
+    const place = cells[at + PLACE];
+    const [near, far] = [Math.floor(place), Math.ceil(place)].map((each) => frame.weightings?.at(each).lasting ?? 0);
+    return near + (place % 1) * (far - near);
   }
 
   get fading(): readonly [number, number] {

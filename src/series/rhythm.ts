@@ -60,7 +60,7 @@ export class Rhythm implements SavedRhythm {
     this.cycles = periods.map((period, i) => {
       const length = clamp(Math.round(period / (i > 0 ? periods[i - 1] : 1)), 2, MOST_PARTS);
       const kept = this.cycles.find((cycle) => cycle.period === period && cycle.ratios.length === length);
-      const each = (value: number): number[] => Array.from({ length }, () => value);
+      const each = (value: number): number[] => Array<number>(length).fill(value);
       return kept ?? { period, ratios: each(1), visits: each(PRIOR_VISITS), factors: each(1), products: 0, squares: 0 };
     });
   }

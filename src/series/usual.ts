@@ -22,7 +22,7 @@ export class Usual {
   /** The mean over a cycle, at today's level. */
   get level(): number {
     const { smoothers, meanShape } = this.longest.smoothers.rows > 0 ? this.longest : this.plain;
-    return smoothers.levels[MEDIUM_LEVEL] + meanShape;
+    return smoothers.level(MEDIUM_LEVEL) + meanShape;
   }
 
   /** How far all the seasons put a tick from that. */

@@ -34,7 +34,8 @@ describe('a trend', () => {
 
   it('that is exponential stays so', () => {
     const users = (t) => 50 * 1.02 ** t;
-    expect(nextOf(every(DAY, list(200, users)), 30).at(-1).value / users(229)).toBeCloseTo(1, 1);
+    const next = nextOf(every(DAY, list(200, users)), 60);
+    expect(next.map(({ value }, i) => value / users(200 + i))).toEqual(list(60, () => expect.closeTo(1, 1)));
   });
 
   it('counts time, and not rows, across a gap', () => {

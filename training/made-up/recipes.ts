@@ -285,7 +285,7 @@ const plain: Recipe = (setting) => {
     draw.maybe(0.5, 0.05, 0.3),
   ];
   let [fill, pace, turned] = [0, 1, 0];
-  const turns = shifts(setting, 2.5, draw.scale(0.7, 3));
+  const [turns, steep] = [shifts(setting, 2.5, draw.scale(0.7, 3)), draw.sign() * size * draw.scale(0.05, 2)];
   const level = draw.pick<Part>([
     () => 0,
     () => 0,
@@ -294,8 +294,11 @@ const plain: Recipe = (setting) => {
     (row) => 3 * slope * row,
     (row) => (turned += slope * (1 + turns(row))),
     (row) => (turned += slope * turns(row)),
+    (row) => (turned += steep * turns(row)),
+    (row) => (turned += steep * (0.5 + turns(row))),
     sum((row) => 2 * slope * row, shifts(setting, 1, draw.scale(0.7, 4))),
     shifts(setting, size * draw.scale(3, 80), draw.scale(0.7, 6)),
+    shifts(setting, size * draw.scale(15, 100), draw.scale(0.7, 3)),
     shifts(setting, size * draw.scale(3, 80), draw.scale(0.7, 6)),
     bursts(draw, draw.sign() * size * draw.scale(8, 80), draw.scale(1, 5) / rows, draw.scale(1, 12)),
     walk(draw, () => size * 5 * draw.normal()),
@@ -312,11 +315,21 @@ const plain: Recipe = (setting) => {
         ? cycles
         : week(setting, size * draw.scale(1, 30), 0, setting.day > 1 ? 0.5 : 1)
       : () => 0;
-  const base = draw.chance(0.8) ? draw.scale(3, 50) : 0;
+  const base = draw.pick([
+    0,
+    draw.scale(3, 50),
+    draw.scale(3, 50),
+    size * draw.scale(60, 400),
+    size * draw.scale(60, 400),
+  ]);
   if (draw.chance(0.1))
     return (row) => Math.exp((power * row) / rows + 0.2 * Math.tanh(seasonal(row)) + 0.3 * faint * draw.normal());
   const rough = roughHours(setting, 0.4);
-  return (row) => base + level(row) + seasonal(row) + faint * rough(row) * draw.normal();
+  const multiplies = base > 0 && draw.chance(0.25);
+  return (row) => {
+    const height = base + level(row);
+    return height + seasonal(row) * (multiplies ? Math.abs(height) / base : 1) + faint * rough(row) * draw.normal();
+  };
 };
 
 const FINE = ['1m', '5m', '5m', '10m', '15m', '30m', '30m', '1h', '1h', '1h', '1h', '1h', '1h'];
@@ -337,5 +350,5 @@ export const RECIPES: [recipe: Recipe, share: number, steps: readonly string[]][
   [attention, 4, ['1h', '1d', '1d', '1d', '1w']],
   [price, 3, ['5m', '1h', '1d', '1d', '1d', '1w', '1mo']],
   [total, 3, ['1h', '1d', '1d', '1d', '1w']],
-  [plain, 18, [...ANY, '1d', '1d', '1h']],
+  [plain, 21, [...ANY, '1d', '1d', '1h']],
 ];

@@ -16,7 +16,6 @@ const LEAD_ROWS = 16;
 const LEAD = 0.9;
 
 export interface BlendPlan {
-  members: readonly MemberPlan[];
   /** The anchors up to a step. */
   anchorsTo(step: number): AnchorSteps;
   /** Whether the members' forecasts are left as they are: not bounded, and not corrected for the latest error. */
@@ -53,11 +52,11 @@ export class Blend {
 
   constructor(
     private readonly plan: BlendPlan,
+    members: readonly MemberPlan[],
     private readonly target: Omit<Seat, 'weights'>,
     saved?: SavedBlend,
   ) {
-    const { members } = plan;
-    this.weights = saved?.weights ?? members.map(() => []);
+    this.weights = saved?.weights ?? members.map(() => [1 / members.length]);
     this.families = [...new Set(members.flatMap(({ family }) => family ?? []))].map((family, i) => ({
       members: [...members.keys()].filter((member) => members[member].family === family),
       gain: Object.assign(new Gain(), saved?.gains?.[i]),
@@ -73,6 +72,7 @@ export class Blend {
       names: members.map(({ name }) => name),
       anchors: plan.anchorsTo(saved?.reach ?? 1),
       favourite: members.findIndex(({ favourite }) => favourite),
+      reserve: members.findIndex(({ reserve }) => reserve),
       overriding: members.findIndex(({ overrides }) => overrides),
     };
     this.layOut(saved?.contests);
@@ -96,7 +96,7 @@ export class Blend {
       return kept?.step === step ? kept : new Contest(count, step, favourite, saved?.[anchor]);
     });
     for (const weights of this.weights) {
-      while (weights.length < anchors.steps.length) weights.push(weights.at(-1) ?? 1 / count);
+      while (weights.length < anchors.steps.length) weights.push(weights[weights.length - 1]);
       weights.length = anchors.steps.length;
     }
   }
@@ -151,12 +151,12 @@ export class Blend {
   /** Mixes the members' forecasts and, unless the row is a question, keeps them to be scored. Null if there are none. */
   forecast(row: Observation, outlooks = this.outlooksOf(row)): Mix | null {
     const { plain } = this.plan;
-    const { anchors, favourite } = this.recipe;
-    const { past, horizon } = row;
+    const { anchors } = this.recipe;
+    const { past } = row;
     const { series } = this.target;
     const low = plain ? -Infinity : past.low(series);
     const high = plain ? Infinity : past.high(series);
-    const mix = new Mix(this.recipe, outlooks, past.layout.series[series], low, high, horizon);
+    const mix = new Mix(this.recipe, outlooks, past.layout.series[series], low, high);
     let step = 1;
     for (let anchor = 0; anchor < anchors.steps.length; anchor++) {
       const furthest = anchors.steps[anchor];
@@ -172,7 +172,6 @@ export class Blend {
         mix.values[step - 1] = saturate((Number.isNaN(mean) ? blended : mean) + correction);
       }
     }
-    for (; step <= horizon; step++) mix.values[step - 1] = outlooks[favourite]?.valueAt(step) ?? mix.values[step - 2];
     return mix;
   }
 
@@ -188,7 +187,7 @@ export class Blend {
   /** Collects the forecasts at an anchor, and gives their weights. */
   private weigh(mix: Mix, anchor: number, serial: number): number[] {
     const { forecasts, eligible, members } = this;
-    const { favourite } = this.recipe;
+    const { favourite, reserve } = this.recipe;
     const { step, standings } = this.contests[anchor];
     const sampled = favourite >= 0 && anchor > 0 && (serial + anchor) % SAMPLE !== 0;
     const hopeless = sampled ? HOPELESS * standings.ratioOf(favourite) : Infinity;
@@ -203,7 +202,7 @@ export class Blend {
       eligible[i] = counts ? value : NaN;
       any ||= counts;
     }
-    for (let i = 0; !any && i < forecasts.length; i++) if (this.plan.members[i].reserve) eligible[i] = forecasts[i];
+    if (!any && reserve >= 0) eligible[reserve] = forecasts[reserve];
     const weights = standings.weigh(eligible);
     if (mix.overriding < 0) return weights;
     const override = mix.outlooks[mix.overriding]?.override ?? 0;

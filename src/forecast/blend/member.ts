@@ -34,6 +34,8 @@ export interface Asking {
 export interface Distribution {
   /** How far from the forecast the quantile of a normal score lies. NaN if it isn't known. */
   offsetAt(step: number, score: number): number;
+  /** The same of each step from one to another. */
+  writeOffsets(first: number, last: number, score: number, out: number[]): void;
   /** The share of a step's error variance that goes with the errors of other steps. */
   lastingAt(step: number): number;
   /** How fast the correlation of two steps' errors fades: with the logarithm of their ratio, and with their distance. */
@@ -89,7 +91,7 @@ export interface Seat {
 
 export interface MemberPlan {
   readonly name: string;
-  /** Whether beyond its reach it stands in where no other member speaks. */
+  /** Whether beyond its reach it stands in where no other member speaks. One member of a blend may. */
   readonly reserve?: boolean;
   /** Far ahead the others must clearly beat it to take its weight, and beyond their reach it has all. */
   readonly favourite?: boolean;

@@ -7,8 +7,9 @@ import { type Distribution, type Outlook, type Reason, slopeOf } from './member.
 export interface Recipe {
   names: readonly string[];
   anchors: AnchorSteps;
-  /** The numbers of the favourite, and of the member that may override the weights; -1 for none. */
+  /** The numbers of the favourite, the reserve, and the member that may override the weights; -1 for none. */
   favourite: number;
+  reserve: number;
   overriding: number;
 }
 
@@ -17,6 +18,7 @@ export class Mix implements Outlook {
   /** By anchor: the members' weights, and what is added for the latest error. */
   readonly weights: (readonly number[])[];
   readonly corrections: number[];
+  /** Up to the last anchor. */
   readonly values: number[];
   /** The number of the member that overrides the weights now, or -1. */
   readonly overriding: number;
@@ -28,11 +30,10 @@ export class Mix implements Outlook {
     private readonly input: string,
     private readonly low: number,
     private readonly high: number,
-    horizon: number,
   ) {
     this.weights = new Array<number[]>(recipe.anchors.steps.length);
     this.corrections = new Array<number>(recipe.anchors.steps.length);
-    this.values = new Array<number>(horizon);
+    this.values = new Array<number>(recipe.anchors.horizon);
     this.overriding = recipe.overriding >= 0 && outlooks[recipe.overriding]?.override ? recipe.overriding : -1;
   }
 
@@ -78,7 +79,9 @@ export class Mix implements Outlook {
   }
 
   valueAt(step: number): number {
-    return this.values[step - 1] ?? NaN;
+    const { values, outlooks, recipe } = this;
+    if (step <= values.length) return values[step - 1];
+    return recipe.favourite < 0 ? NaN : (outlooks[recipe.favourite]?.valueAt(step) ?? values[values.length - 1]);
   }
 
   slopeOn(lag: number): number {

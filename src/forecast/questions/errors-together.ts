@@ -1,14 +1,13 @@
 // How the errors of a forecast's steps move together. Each, in standard deviations, is noise of its own plus a lasting
 // part that carries over from the step before. That covers plain noise, a random walk, and a slope that is a little off.
 import type { Position } from '../../feed/calendar/position.js';
-import type { Distribution } from '../blend/member.js';
-import type { Limits } from '../scoring/spread.js';
+import type { Limits, Spread } from '../scoring/spread.js';
 
 /** A forecast of some steps, and all that is known of its errors. */
 export interface Prospect {
   readonly values: readonly number[];
   readonly steps: number;
-  readonly spread: Distribution;
+  readonly spread: Spread;
   readonly limits: Limits;
   /** Counts the steps' ticks. */
   readonly clock: Position;

@@ -1,8 +1,8 @@
 import { normalMasses } from '../../normal.js';
-import { clamp, saturate } from '../../numbers.js';
+import { saturate } from '../../numbers.js';
 import type { Total } from '../../records.js';
 import type { Coverage } from '../scoring/score-options.js';
-import { within } from '../scoring/spread.js';
+import { heldBy, within } from '../scoring/spread.js';
 import { carried, type Prospect } from './errors-together.js';
 
 /** The normal scores at which a step's distribution is read. */
@@ -43,11 +43,9 @@ export function totalOf(prospect: Prospect, { score, scores }: Coverage): Total 
     within(value + 2 * unit * together * (together * sums[i] + (1 - together) * at * deviations), bounds),
   );
   const total = { value, lower: Math.min(lower, value), upper: Math.max(upper, value) };
-  const held = (percentile: number, at: number): number =>
-    at <= -score
-      ? Math.min(percentile, total.lower)
-      : at >= score
-        ? Math.max(percentile, total.upper)
-        : clamp(percentile, total.lower, total.upper);
-  return scores ? { ...total, percentiles: percentiles.map((percentile, i) => held(percentile, scores[i])) } : total;
+  if (!scores) return total;
+  return {
+    ...total,
+    percentiles: percentiles.map((each, i) => heldBy(each, scores[i] / score, total.lower, total.upper)),
+  };
 }

@@ -135,7 +135,7 @@ export class Scorer {
     const calendar = window.time === undefined ? null : window.position;
     const { values, limits, plan } = this;
     if (next) this.intervals.enter(values, position);
-    const steps = spread ? stepsOf(spread, values, row.shown, calendar, limits) : [];
+    const steps = spread ? spread.stepsOf(values, row.shown, calendar, limits) : [];
     const record = recordOf(window, this.facts.key, outcome, steps, model);
     if (plan.limit && spread)
       record.crossing = crossingOf(
@@ -162,7 +162,7 @@ export class Scorer {
     const values = Array.from({ length: steps }, (_, i) => within(outlook.valueAt(i + 1), limits));
     const spread = this.spreadOf(outlook, clock, coverage);
     return {
-      next: stepsOf(spread, values, steps, calendar, limits),
+      next: spread.stepsOf(values, steps, calendar, limits),
       prospect: { values, steps, spread, limits, clock },
     };
   }
@@ -270,17 +270,4 @@ export class Scorer {
     });
     Object.assign(this.surprise, surprise);
   }
-}
-
-function stepsOf(
-  spread: Spread,
-  values: readonly number[],
-  count: number,
-  calendar: Position | null,
-  limits: Limits,
-): Step[] {
-  const steps = new Array<Step>(count);
-  for (let step = 1; step <= count; step++)
-    steps[step - 1] = spread.stepOf(step, values[step - 1], calendar?.timeAt(step), limits);
-  return steps;
 }

@@ -14,6 +14,12 @@ export function within(value: number, limits: Limits): number {
   return clamp(saturate(value), limits[0], limits[1]);
 }
 
+/** Keeps a percentile on its own side of an interval's ends. `place` is its normal score over that of the upper end. */
+export function heldBy(percentile: number, place: number, lower: number, upper: number): number {
+  if (place <= -1) return Math.min(percentile, lower);
+  return place >= 1 ? Math.max(percentile, upper) : clamp(percentile, lower, upper);
+}
+
 /** At one anchor step, before the rhythm's factor: half the interval's width, and each percentile's distance. */
 export interface PastErrors {
   step: number;
@@ -25,7 +31,10 @@ export interface PastErrors {
 /** With only errors to go by, they are taken to go together as a random walk's do. */
 const RANDOM_WALK = [0.5, 0] as const;
 
-export class Spread implements Distribution {
+/** Written over for each record: by step, how far below and above its value the distribution's interval reaches. */
+const [belows, aboves] = [[0.5], [0.5]];
+
+export class Spread {
   private readonly own: Distribution | undefined;
   // Of the step that was last turned to: the distribution's share, and what the errors say.
   private step = 0;
@@ -59,7 +68,7 @@ export class Spread implements Distribution {
 
   offsetAt(step: number, score: number): number {
     this.turnTo(step);
-    return this.mixed(score, (this.radius * score) / this.coverage.score);
+    return this.mixed(this.ownOffsetAt(step, score), (this.radius * score) / this.coverage.score);
   }
 
   lastingAt(step: number): number {
@@ -72,32 +81,52 @@ export class Spread implements Distribution {
     return this.own?.fading ?? RANDOM_WALK;
   }
 
-  /** A step of a record. The interval holds the value, and the percentiles that it should. */
-  stepOf(step: number, value: number, time: Step['time'], limits: Limits): Step {
-    this.turnTo(step);
+  /** The first steps of a record. Each interval holds its value. */
+  stepsOf(values: readonly number[], count: number, calendar: Position | null, limits: Limits): Step[] {
+    const { own, errors } = this;
     const { score, scores } = this.coverage;
-    const below = Math.min(0, this.mixed(-score, -this.radius));
-    const above = Math.max(0, this.mixed(score, this.radius));
-    const bounded = !Number.isNaN(below);
-    const lower = bounded ? within(value + below, limits) : null;
-    const upper = bounded ? within(value + above, limits) : null;
-    const made: Step = time === undefined ? { step, value, lower, upper } : { step, value, lower, upper, time };
-    if (!scores) return made;
-    const [near, far] = [this.errors[Math.max(0, this.anchor - 1)].offsets, this.errors[this.anchor].offsets];
-    made.percentiles = scores.map((own, i) => {
-      const offset = this.mixed(own, this.way < 1 ? between(near[i], far[i], this.way) : far[i]);
-      const inside = Math.abs(own) < score;
-      const held = inside ? clamp(offset, below, above) : own < 0 ? Math.min(offset, below) : Math.max(offset, above);
-      return within(value + (held || 0), limits);
-    });
-    return made;
+    const shared = own ? errors[errors.length - 1].step : count;
+    own?.writeOffsets(1, count, -score, belows);
+    own?.writeOffsets(1, count, score, aboves);
+    const steps = new Array<Step>(count);
+    for (let step = 1; step <= count; step++) {
+      let below = belows[step - 1];
+      let above = aboves[step - 1];
+      if (step <= shared) {
+        this.turnTo(step);
+        below = this.mixed(below, -this.radius);
+        above = this.mixed(above, this.radius);
+      }
+      if (below > 0) below = 0;
+      if (above < 0) above = 0;
+      const value = values[step - 1];
+      const bounded = !Number.isNaN(below);
+      const lower = bounded ? within(value + below, limits) : null;
+      const upper = bounded ? within(value + above, limits) : null;
+      const time = calendar?.timeAt(step);
+      const made: Step = time === undefined ? { step, value, lower, upper } : { step, value, lower, upper, time };
+      if (scores) made.percentiles = this.percentilesAt(step, below, above).map((by) => within(value + by, limits));
+      steps[step - 1] = made;
+    }
+    return steps;
   }
 
-  private mixed(score: number, byErrors: number): number {
-    const { share, own, factor } = this;
-    if (share === 0 || !own) return factor * byErrors;
-    const offset = own.offsetAt(this.step, score);
-    return share === 1 ? offset : saturate(share * offset + (1 - share) * factor * byErrors);
+  /** How far each percentile lies from a step's value, given how far the interval's ends do. */
+  private percentilesAt(step: number, below: number, above: number): number[] {
+    const { score, scores } = this.coverage;
+    this.turnTo(step);
+    const [near, far] = [this.errors[Math.max(0, this.anchor - 1)].offsets, this.errors[this.anchor].offsets];
+    return (scores ?? []).map((own, i) => {
+      const byErrors = this.way < 1 ? between(near[i], far[i], this.way) : far[i];
+      return heldBy(this.mixed(this.ownOffsetAt(step, own), byErrors), own / score, below, above) || 0;
+    });
+  }
+
+  /** What the distribution and the errors say of the step that was last turned to, each by its share. */
+  private mixed(byDistribution: number, byErrors: number): number {
+    const { share, factor } = this;
+    if (share === 0) return factor * byErrors;
+    return share === 1 ? byDistribution : saturate(share * byDistribution + (1 - share) * factor * byErrors);
   }
 
   private turnTo(step: number): void {

@@ -13,7 +13,10 @@ const [LEVELS_TOLD, SLOPES_TOLD] = [
   [1, 2, 4],
   [9, 11, 14],
 ];
-const KIND = DETAILS + 6 + LEVELS_TOLD.length + SLOPES_TOLD.length;
+/** The smoothers whose recent error is told over the least that any family has with them. */
+const RECENTS_TOLD = [0, 2, 14];
+const RECENT_EXCESS = DETAILS + 6 + LEVELS_TOLD.length + SLOPES_TOLD.length;
+const KIND = RECENT_EXCESS + RECENTS_TOLD.length;
 export const FAMILY_INPUTS = KIND + KINDS.length;
 export const [FACTS, STEP_INPUTS] = [23 + 4 * SMOOTHERS, 4];
 /** No error counts as less than this share of the series' usual change, since a plain line has none at all. */
@@ -21,7 +24,7 @@ const LEAST_ERROR = 1e-3;
 
 /** The network's inputs at one moment. They serve for any step, until enough has happened to take new ones. */
 export interface Description {
-  /** The numbers of the families that can forecast, and their inputs, one after another. */
+  /** The numbers of the families that are weighed, and their inputs, one after another. */
   families: number[];
   inputs: Float32Array;
   /** About the series as a whole. */
@@ -39,7 +42,7 @@ export function describe(simple: SimpleForecasters, millis: number): Description
   const { habits } = simple;
   const floor = LEAST_ERROR * habits.move * habits.changing;
   const scale = simple.findLeader() + floor;
-  const families = [...simple.families.keys()].filter((i) => simple.isReady(simple.families[i]));
+  const families = simple.shortlist(floor);
   const inputs = new Float32Array(families.length * FAMILY_INPUTS);
   families.forEach((family, i) =>
     describeFamily(simple, simple.families[family], scale, floor, inputs.subarray(i * FAMILY_INPUTS)),
@@ -52,6 +55,11 @@ export function describe(simple: SimpleForecasters, millis: number): Description
       inputs[at + EXCESS] = Math.min(3 * (inputs[at] - inputs[least]), 6);
     best.push(inputs[least], inputs[least + RECENT], inputs[least + BIAS], inputs[k + EXCESS] / 3);
   }
+  RECENTS_TOLD.forEach((k, i) => {
+    const recents = families.map((_, j) => inputs[j * FAMILY_INPUTS + k] + inputs[j * FAMILY_INPUTS + RECENT + k]);
+    const least = Math.min(...recents);
+    recents.forEach((recent, j) => (inputs[j * FAMILY_INPUTS + RECENT_EXCESS + i] = Math.min(3 * (recent - least), 6)));
+  });
   const facts = Float32Array.from([...factsOf(simple, scale, millis), ...best]);
   return { families, inputs, facts, scale, rows: habits.rows };
 }
@@ -73,7 +81,7 @@ function describeFamily(
     out[BIAS + k] = smoothers.bias(k) / recent || 0;
   }
   const cycle = simple.cycles.find(({ families }) => families.includes(family));
-  const [period, last] = [cycle?.period ?? 1, family.levelAt(0, 0)];
+  const [period, last] = [cycle?.period ?? 1, family.latestLevel(0)];
   out.set(
     [
       Math.log(Math.min(smoothers.rows, 5000)) / 4,
@@ -82,8 +90,8 @@ function describeFamily(
       Math.log(1 + smoothers.segmentRows) / 4,
       Number(cycle?.nested ?? 0),
       Number(cycle?.overlaid ?? 0),
-      ...LEVELS_TOLD.map((k) => squashed((family.levelAt(k, 0) - last) / scale)),
-      ...SLOPES_TOLD.map((k) => squashed((10 * (family.levelAt(k, 1) - family.levelAt(k, 0))) / scale)),
+      ...LEVELS_TOLD.map((k) => squashed((family.latestLevel(k) - last) / scale)),
+      ...SLOPES_TOLD.map((k) => squashed((10 * (family.levelAt(k, 1) - family.latestLevel(k))) / scale)),
     ],
     DETAILS,
   );
@@ -129,10 +137,10 @@ export function cyclesAhead(ticks: number, { inputs }: Description, i: number): 
   return clamp(Math.log(ticks) - 4 * inputs[i * FAMILY_INPUTS + DETAILS + 2], -4, 2) / 2;
 }
 
-/** The network has been trained on steps up to twice the rows seen, and no further than 2 to this power. */
-const FURTHEST_POWER = 11;
+/** The network has been trained on steps up to thrice the rows seen, and no further than 4 to this power. */
+const FURTHEST_POWER = 5;
 
-/** The furthest step that the network is asked about, as a power of two. */
+/** The furthest step that the network is asked about, as a power of 4. */
 export function furthestPower({ rows }: Description): number {
-  return clamp(Math.floor(Math.log2(2 * rows)), 4, FURTHEST_POWER);
+  return clamp(Math.floor(Math.log2(3 * rows) / 2), 2, FURTHEST_POWER);
 }

@@ -7,6 +7,7 @@
 //   a key and the query   →  merit, smoother           the family's weight, and its smoothers'
 //   what was chosen       →  chosen → spread → out     the distribution about their weighted mean
 import { clamp } from '../../numbers.js';
+import { SHORTLIST } from '../simple/simple-forecasters.js';
 import { SMOOTHERS } from '../simple/smoothers.js';
 import { EXCESS, FACTS, FAMILY_INPUTS, RECENT, USUAL } from './inputs.js';
 import { Layer } from './layer.js';
@@ -20,8 +21,7 @@ const [KEY, WIDE] = [32, 64];
 
 /** What the network says of one step. */
 export interface Weighting {
-  /** The families that have weight, by their place among those described, with that weight and their smoothers'. */
-  families: number[];
+  /** Of each family that is described, and then of the smoothers of each that has any. */
   weights: number[];
   smoothers: number[];
   /** The factor of each term of the width. The first three are in usual errors. */
@@ -39,7 +39,7 @@ const layers = (): Layers =>
 
 const [first, second, hidden, query, chosen] = [0, 1, 2, 3, 4].map(() => new Float64Array(FACTS + KEY));
 /** For each family, its key and the query, rectified. */
-const each = new Float64Array(64 * KEY);
+const each = new Float64Array(SHORTLIST * KEY);
 
 const softplus = (value: number): number => (value > 30 ? value : Math.log1p(Math.exp(value)));
 
@@ -59,7 +59,7 @@ export class Network {
   readonly fading: readonly [number, number];
   private readonly count: number;
   /** Each family's key, and then the context. */
-  private readonly known: number[] = [];
+  private readonly known: Float32Array;
 
   /** `least`: a forecaster with less than this share of the best one's weight is left out, to spare its cost. */
   constructor(
@@ -69,17 +69,18 @@ export class Network {
   ) {
     const { family, key, series, context } = layers();
     this.count = inputs.length / FAMILY_INPUTS;
+    this.known = new Float32Array(this.count * KEY + WIDE);
     chosen.fill(-Infinity).set(facts);
     for (let i = 0; i < this.count; i++) {
       for (let j = 0; j < FAMILY_INPUTS; j++) query[j] = inputs[i * FAMILY_INPUTS + j];
       key.applyRectified(family.apply(query, first), second);
       for (let j = 0; j < KEY; j++) {
-        this.known.push(second[j]);
+        this.known[i * KEY + j] = second[j];
         if (second[j] > chosen[FACTS + j]) chosen[FACTS + j] = second[j];
       }
     }
     context.applyRectified(series.apply(chosen, first), second);
-    for (let j = 0; j < WIDE; j++) this.known.push(second[j]);
+    for (let j = 0; j < WIDE; j++) this.known[this.count * KEY + j] = second[j];
     this.fading = [Math.exp(clamp(second[WIDE] - 1, -12, 2)), Math.exp(clamp(second[WIDE + 1] - 5, -12, 2))];
   }
 
@@ -93,15 +94,13 @@ export class Network {
     for (let j = 0; j < WIDE; j++) if (first[j] > 0) hidden[j] += first[j];
     queryLayer.apply(hidden, query);
 
-    const all = this.weighFamilies(ahead);
-    const families = [...all.keys()].filter((i) => all[i] > 0);
-    const weights = families.map((i) => all[i]);
+    const weights = this.weighFamilies(ahead);
     const smoothers: number[] = [];
     chosen.fill(0);
     for (let j = 0; j < WIDE; j++) chosen[j] = hidden[j];
-    families.forEach((family, i) => this.weighSmoothers(family, weights[i], smoothers));
+    for (let i = 0; i < weights.length; i++) if (weights[i] > 0) this.weighSmoothers(i, weights[i], smoothers);
     const { widths, knots, lasting } = distribution();
-    return { families, weights, smoothers, widths, knots, lasting };
+    return { weights, smoothers, widths, knots, lasting };
   }
 
   private weighFamilies(ahead: readonly number[]): number[] {

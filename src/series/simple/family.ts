@@ -10,8 +10,10 @@ const [LEAST_RATIO, MOST_RATIO] = [0.02, 50];
 /** An exponential trend goes on until it has multiplied the level by e to this power. */
 const MOST_GROWTH = 3;
 
-/** The shapes under a family's own, for as many ticks as are ever asked for at once. */
-const lower = new Float64Array(128);
+/** The most ticks whose shapes are asked for at once. */
+export const RUN = 256;
+/** The shapes under a family's own. */
+const lower = new Float64Array(RUN);
 
 export interface FamilyDesign {
   readonly kind: Kind;
@@ -81,16 +83,21 @@ export class Family {
     return this.adds ? own + below : own + below + own * below;
   }
 
-  /** Writes `shapeAt` for each of some ticks. */
-  shapesAt(ticks: Float64Array, count: number, out: Float64Array): void {
-    const { profile, under, weekend } = this;
-    if (!profile || weekend || under?.under || !profile.atEach(ticks, count, out)) {
-      for (let i = 0; i < count; i++) out[i] = this.shapeAt(ticks[i]);
-    } else if (under) {
-      under.shapesAt(ticks, count, lower);
-      const multiplies = this.adds ? 0 : 1;
-      for (let i = 0; i < count; i++) out[i] = out[i] + lower[i] + multiplies * out[i] * lower[i];
+  /** Writes `shapeAt` for so many ticks in a row, at most `RUN`. */
+  shapesFrom(tick: number, count: number, out: Float64Array): void {
+    const { profile, under, weekend, period } = this;
+    if (!profile?.isFull || weekend?.isFull === false || under?.under) {
+      for (let i = 0; i < count; i++) out[i] = this.shapeAt(tick + i);
+      return;
     }
+    for (let from = 0, to = count; from < count; from = to) {
+      if (weekend) to = Math.min(count, from + Math.ceil(period - phaseOf(tick + from - this.monday, period)));
+      this.profileAt(tick + from)?.fill(tick, from, to, out);
+    }
+    if (!under) return;
+    under.shapesFrom(tick, count, lower);
+    const multiplies = this.adds ? 0 : 1;
+    for (let i = 0; i < count; i++) out[i] = out[i] + lower[i] + multiplies * out[i] * lower[i];
   }
 
   /** The shape's mean over its cycle. */
@@ -99,13 +106,17 @@ export class Family {
     return (this.weekend ? (5 * own + 2 * this.weekend.mean) / 7 : own) + (this.under?.meanShape ?? 0);
   }
 
+  latestLevel(k: number): number {
+    return this.grows ? Math.exp(this.smoothers.level(k)) : this.smoothers.level(k);
+  }
+
   /** Where one smoother expects the level to be, so many ticks after its latest row. */
   levelAt(k: number, ticks: number): number {
     const { smoothers } = this;
     const trend = smoothers.trend(k, ticks);
     return this.grows
-      ? Math.exp(smoothers.levels[k] + clamp(trend, -MOST_GROWTH, MOST_GROWTH))
-      : smoothers.levels[k] + trend;
+      ? Math.exp(smoothers.level(k) + clamp(trend, -MOST_GROWTH, MOST_GROWTH))
+      : smoothers.level(k) + trend;
   }
 
   gainOf(level: number): number {
@@ -132,7 +143,7 @@ export class Family {
   shape(tick: number, value: number, mean: number): void {
     const { under, holds } = this;
     if (holds === 'residuals' && !under?.smoothers.rows) return;
-    const level = under && holds === 'residuals' ? under.smoothers.levels[MEDIUM_LEVEL] : mean;
+    const level = under && holds === 'residuals' ? under.smoothers.level(MEDIUM_LEVEL) : mean;
     const profile = this.profileAt(tick);
     if (!profile || !(this.adds || level > 0)) return;
     const below = under ? under.shapeAt(tick) : 0;

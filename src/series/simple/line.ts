@@ -4,7 +4,7 @@ const [WEIGHT, MEAN_TIME, MEAN] = [0, 1, 2];
 /** The weighted sums of the squares of the times, and of times by values, about their means. */
 const [SQUARES, PRODUCTS] = [3, 4];
 /** Other files copy these into constants of their own, since V8 looks an import up at each use. */
-export const PLACES = { WEIGHT, MEAN, SQUARES, PRODUCTS, LINE: 5 };
+export const PLACES = { WEIGHT, MEAN_TIME, MEAN, SQUARES, PRODUCTS, LINE: 5 };
 
 /** Takes a value that came `gap` ticks after the last, and keeps a share `keep` of what came before. */
 export function addToLine(

@@ -33,6 +33,7 @@ export class Profile {
   private readonly tallies: Float64Array;
   private readonly period: number;
   private readonly knots: number;
+  private readonly density: number;
   private readonly whole: boolean;
 
   constructor(
@@ -45,6 +46,7 @@ export class Profile {
     this.tallies = saved?.tallies.slice() ?? new Float64Array(TALLIES);
     this.period = period;
     this.knots = knots;
+    this.density = knots / period;
     this.whole = Number.isInteger(period);
   }
 
@@ -56,24 +58,31 @@ export class Profile {
   at(phase: number): number {
     const { values, knots } = this;
     if (knots === this.period) return values[phase | 0];
-    const place = (phase * knots) / this.period;
+    const place = phase * this.density;
     const knot = Math.min(place | 0, knots - 1);
     return values[knot] + (place - knot) * (values[knot + 1 === knots ? 0 : knot + 1] - values[knot]);
   }
 
-  /** Writes the value at each of some ticks. Returns false if one of them hasn't been seen. */
-  atEach(ticks: Float64Array, count: number, out: Float64Array): boolean {
-    const { period } = this;
-    let sum = 0;
-    for (let i = 0, phase = NaN; i < count; i++) {
-      // Most ticks follow the one before. Where the period has a fraction, that would let rounding build up.
-      phase =
-        i > 0 && this.whole && ticks[i] === ticks[i - 1] + 1 && phase + 1 < period
-          ? phase + 1
-          : phaseOf(ticks[i], period);
-      sum += out[i] = this.at(phase);
+  /** Whether every phase has been seen. */
+  get isFull(): boolean {
+    return this.tallies[FILLED] === this.knots;
+  }
+
+  /** Writes to `out`, from one place up to another, the value at each tick that is so many after `tick`. */
+  fill(tick: number, from: number, to: number, out: Float64Array): void {
+    const { period, values, knots } = this;
+    if (knots === period) {
+      for (let i = from, knot = phaseOf(tick + from, period) | 0; i < to; i++) {
+        out[i] = values[knot];
+        knot = knot + 1 < knots ? knot + 1 : 0;
+      }
+      return;
     }
-    return !Number.isNaN(sum);
+    for (let i = from, phase = phaseOf(tick + from, period); i < to; i++) {
+      out[i] = this.at(phase);
+      // Where the period has a fraction, counting on would let rounding build up.
+      phase = this.whole && phase + 1 < period ? phase + 1 : phaseOf(tick + i + 1, period);
+    }
   }
 
   learn(phase: number, value: number): void {
@@ -94,7 +103,7 @@ export class Profile {
   /** A knot changes only once the rows have passed it, so that near and far steps are read from the same profile. */
   private gather(phase: number, value: number): void {
     const { values, tallies, knots } = this;
-    const place = (phase * knots) / this.period;
+    const place = phase * this.density;
     const knot = Math.min(place | 0, knots - 1);
     while (tallies[PASSING] !== knot) this.pass(knot);
     const share = place - knot;

@@ -2,7 +2,7 @@
 import { clamp } from '../../numbers.js';
 import { addToLine, endOfLine, PLACES } from './line.js';
 
-const { WEIGHT, MEAN, SQUARES, PRODUCTS, LINE } = PLACES;
+const { WEIGHT, MEAN_TIME, MEAN, SQUARES, PRODUCTS, LINE } = PLACES;
 /** In mean absolute errors: the most that one error counts, what it may be for free, and the sum that is a change. */
 const [LARGEST, ALLOWANCE, THRESHOLD] = [4.5, 0.8, 8];
 /** A new segment's slope starts at the old one's, which counts as this sum of squared ticks: about seven rows. */
@@ -13,7 +13,9 @@ const KEEP = 0.9998;
 
 // After the segment's own line come, for a rise and then a fall, the line since it may have begun and its CUSUM.
 const SIDE = LINE + 1;
-const [OLD_SLOPE, POOLED_SQUARES, POOLED_PRODUCTS, OUTLYING] = [0, 1, 2, 3].map((i) => LINE + 2 * SIDE + i);
+const [OLD_SLOPE, POOLED_SQUARES, POOLED_PRODUCTS, LAST_SIGN, OUTLYING] = [0, 1, 2, 3, 4].map(
+  (i) => LINE + 2 * SIDE + i,
+);
 export const SEGMENT = OUTLYING + 1;
 
 /** `surprise`: how far the value is from the segment's line, in that line's mean absolute errors. */
@@ -26,14 +28,17 @@ export function addToSegment(state: Float64Array, gap: number, value: number, we
     const sum = outlying && state[OUTLYING] !== counted ? 0 : state[at + LINE];
     state[at + LINE] = clamp(sum + sign * counted - ALLOWANCE, 0, Infinity);
     if (state[at + LINE] > 0) addToLine(state, at, gap, value, weight, sum > 0 ? 1 : 0);
-    if (state[at + LINE] > THRESHOLD) restart(state, at);
+    if (state[at + LINE] > THRESHOLD) restart(state, at, sign);
   }
   state[OUTLYING] = counted;
 }
 
-function restart(state: Float64Array, from: number): void {
+function restart(state: Float64Array, from: number, sign: number): void {
   const settled = state[WEIGHT] >= POOLED_ROWS;
-  state[OLD_SLOPE] = settled ? ownSlope(state) : 0;
+  // Two changes the same way in quick succession are a slope.
+  const rise = (state[from + MEAN] - state[MEAN]) / (state[from + MEAN_TIME] - state[MEAN_TIME]);
+  state[OLD_SLOPE] = settled ? ownSlope(state) : sign === state[LAST_SIGN] && Number.isFinite(rise) ? rise : 0;
+  state[LAST_SIGN] = sign;
   if (settled) {
     state[POOLED_SQUARES] = POOLED_KEEP * state[POOLED_SQUARES] + state[SQUARES];
     state[POOLED_PRODUCTS] = POOLED_KEEP * state[POOLED_PRODUCTS] + state[PRODUCTS];
@@ -47,11 +52,11 @@ function ownSlope(state: Float64Array): number {
   return (state[PRODUCTS] + prior * state[OLD_SLOPE]) / (state[SQUARES] + prior);
 }
 
-/** Writes three forecasts from `at` on: the segment's mean, its line, and its line with the slope that all share. */
-export function readSegment(state: Float64Array, levels: Float64Array, slopes: Float64Array, at: number): void {
-  slopes[at + 1] = ownSlope(state);
-  slopes[at + 2] = (state[PRODUCTS] + state[POOLED_PRODUCTS]) / (state[SQUARES] + state[POOLED_SQUARES] + 1e-9);
-  levels[at] = state[MEAN];
-  levels[at + 1] = endOfLine(state, 0, slopes[at + 1]);
-  levels[at + 2] = endOfLine(state, 0, slopes[at + 2]);
+/** Writes three levels and slopes, from those places on: the segment's mean, its line, and that with the slope that all share. */
+export function readSegment(state: Float64Array, levels: number, slopes: number): void {
+  state[slopes + 1] = ownSlope(state);
+  state[slopes + 2] = (state[PRODUCTS] + state[POOLED_PRODUCTS]) / (state[SQUARES] + state[POOLED_SQUARES] + 1e-9);
+  state[levels] = state[MEAN];
+  state[levels + 1] = endOfLine(state, 0, state[slopes + 1]);
+  state[levels + 2] = endOfLine(state, 0, state[slopes + 2]);
 }

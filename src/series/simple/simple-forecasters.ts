@@ -6,12 +6,14 @@ import { Cycle, planCycle, type SavedCycle } from './cycle.js';
 import { Family, type SavedFamily } from './family.js';
 import { Habits } from './habits.js';
 import { NO_SEASON } from './kinds.js';
-import { Lesson, LONG_LEVEL, MEDIUM_LEVEL, SHORT_LEVEL, SMOOTHERS } from './smoothers.js';
+import { Lesson, LONG_LEVEL, MEDIUM_LEVEL, PAIRS, SHORT_LEVEL, SMOOTHERS } from './smoothers.js';
 
 /** Usual errors are those of two cycles of the longest period, and of at least this many rows. */
 const LEAST_MEMORY = 400;
 /** A period's gain is judged with levels too slow to follow a season, and after this many rows. */
 const [GAIN_LEVELS, GAIN_ROWS] = [[MEDIUM_LEVEL, LONG_LEVEL], 200];
+/** The most families that are weighed. */
+export const SHORTLIST = 7;
 /** A series that is 0 in over this share of its rows doesn't grow by ratios. */
 const MOST_ZEROS = 0.1;
 
@@ -99,6 +101,28 @@ export class SimpleForecasters {
     return least;
   }
 
+  /**
+   * The numbers of the families that are worth weighing, rising: the plainest, and those that err least, both near and
+   * far. `floor`: an error too small to count.
+   */
+  shortlist(floor: number): number[] {
+    const { families } = this;
+    const ready = [...families.keys()].filter((i) => this.isReady(families[i]));
+    if (ready.length <= SHORTLIST) return ready;
+    const errors = families.map((family, i) => {
+      const { smoothers } = family;
+      const handicap = this.handicapOf(family);
+      const errorOf = (k: number): number => 3 * smoothers.usualError(k) + smoothers.recentError(k);
+      let product = i === 0 ? 0 : 1;
+      for (const [level, line] of PAIRS) product *= handicap * Math.min(errorOf(level), errorOf(line)) + floor;
+      return product;
+    });
+    return ready
+      .sort((a, b) => errors[a] - errors[b])
+      .slice(0, SHORTLIST)
+      .sort((a, b) => a - b);
+  }
+
   /** For each period, the share of the error that its best shape saves beside those of the shorter ones. */
   gains(): Map<number, number> {
     const leastOf = (families: readonly Family[]): number =>
@@ -162,7 +186,7 @@ export class SimpleForecasters {
     const growing = positive && value > 0 && habits.recentZeros < MOST_ZEROS;
     lesson.tick = tick;
     lesson.move = habits.move;
-    lesson.baseline = Math.min(Math.abs(value - plain[0].smoothers.levels[SHORT_LEVEL]), 8 * habits.move);
+    lesson.baseline = Math.min(Math.abs(value - plain[0].smoothers.level(SHORT_LEVEL)), 8 * habits.move);
     for (const family of plain) if (suits(family, positive, growing)) family.smooth(lesson, value);
     // A shape that lies over another must see that one as it was when the row was forecast, so the last go first.
     for (let i = cycles.length - 1; i >= 0; i--) {

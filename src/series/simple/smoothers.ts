@@ -11,7 +11,15 @@ const LINE_SPANS = [2, 5, 14, 45, 200, 3000];
 const SPANS = Float64Array.of(...LEVEL_SPANS, ...LINE_SPANS, 8, 8, 8);
 const KEEPS = SPANS.map((span) => 1 - 1 / span);
 const [FIRST_LINE, FIRST_SEGMENT] = [LEVEL_SPANS.length, LEVEL_SPANS.length + LINE_SPANS.length];
-export const SMOOTHERS = SPANS.length;
+const COUNT = SPANS.length;
+export const SMOOTHERS = COUNT;
+/** Four levels, each with a line of about its span. */
+export const PAIRS = [
+  [0, 7],
+  [2, 9],
+  [4, 11],
+  [6, 12],
+] as const;
 /** Three of the levels, for what needs just one. */
 export const [SHORT_LEVEL, MEDIUM_LEVEL, LONG_LEVEL] = [2, 4, 6];
 
@@ -23,11 +31,12 @@ const RECENT_RATES = SPANS.map((span) => 1 / (RECENT_ROWS + span));
 /** An error counts as at most this many usual ones, so that one jump doesn't decide the next thousand rows. */
 const LARGEST_ERROR = 8;
 
+// Where things stand in the state. Of the levels and slopes at its end, only the levels that are means are saved.
 const LINES_AT = SEGMENT;
 const WEIGHTS_AT = LINES_AT + LINE * LINE_SPANS.length;
-const MEANS_AT = WEIGHTS_AT + FIRST_LINE;
-const [USUAL, RECENT, BIAS] = [0, 1, 2].map((i) => MEANS_AT + FIRST_LINE + i * SMOOTHERS);
-const [ROWS, TICK, BASELINE, SIZE] = [0, 1, 2, 3].map((i) => BIAS + SMOOTHERS + i);
+const [USUAL, RECENT, BIAS] = [0, 1, 2].map((i) => WEIGHTS_AT + FIRST_LINE + i * COUNT);
+const [ROWS, TICK, BASELINE, LEVELS] = [0, 1, 2, 3].map((i) => BIAS + COUNT + i);
+const SLOPES = LEVELS + COUNT;
 
 /** What all smoothers are told of one row. */
 export class Lesson {
@@ -41,9 +50,6 @@ export class Lesson {
 }
 
 export class Smoothers {
-  /** As of the latest row. */
-  readonly levels = new Float64Array(SMOOTHERS);
-  readonly slopes = new Float64Array(SMOOTHERS);
   private readonly state: Float64Array;
 
   /** `robust`: whether the levels follow the median, and not the mean. */
@@ -51,7 +57,8 @@ export class Smoothers {
     private readonly robust: boolean,
     saved?: Float64Array,
   ) {
-    this.state = saved?.slice() ?? new Float64Array(SIZE).fill(NaN, TICK, TICK + 1);
+    this.state = new Float64Array(SLOPES + COUNT).fill(NaN, TICK, TICK + 1);
+    if (saved) this.state.set(saved);
     this.read();
   }
 
@@ -72,6 +79,15 @@ export class Smoothers {
     return this.state[WEIGHT];
   }
 
+  /** As of the latest row. */
+  level(k: number): number {
+    return this.state[LEVELS + k];
+  }
+
+  slope(k: number): number {
+    return this.state[SLOPES + k];
+  }
+
   /** The mean absolute error: as a rule, and lately. */
   usualError(k: number): number {
     return this.state[USUAL + k];
@@ -88,22 +104,23 @@ export class Smoothers {
 
   /** What a slope adds over so many ticks. */
   trend(k: number, ticks: number): number {
-    return (this.slopes[k] * ticks) / (1 + DAMPING[k] * ticks);
+    return (this.slope(k) * ticks) / (1 + DAMPING[k] * ticks);
   }
 
   /** `weight`: how much the value says. `gain`: what an error of 1 in it comes to in the series' own terms. */
   learn(lesson: Lesson, value: number, weight: number, gain: number): void {
-    const { state, levels, slopes } = this;
+    const { state } = this;
     const gap = lesson.tick >= state[TICK] ? lesson.tick - state[TICK] : 1;
     const line = FIRST_SEGMENT + 1;
-    const miss = gain * (value - levels[line] - gap * slopes[line]);
+    const miss = gain * (value - state[LEVELS + line] - gap * state[SLOPES + line]);
     const surprise = state[ROWS] > 3 && miss !== 0 ? miss / state[USUAL + line] : 0;
     if (state[ROWS] > 0) this.score(lesson, gap, value, gain);
+    const limit = this.robust && state[ROWS] > 0 ? 2 / gain : -1;
     for (let k = 0; k < FIRST_LINE; k++) {
       const rate = weight / (state[WEIGHTS_AT + k] = KEEPS[k] * state[WEIGHTS_AT + k] + weight);
-      const error = value - state[MEANS_AT + k];
-      const step = this.robust && state[ROWS] > 0 ? (2 * rate * state[RECENT + k]) / gain : -1;
-      state[MEANS_AT + k] += step >= 0 ? clamp(error, -step, step) : rate * error;
+      const error = value - state[LEVELS + k];
+      const step = limit * rate * state[RECENT + k];
+      state[LEVELS + k] += limit >= 0 ? clamp(error, -step, step) : rate * error;
     }
     for (let k = FIRST_LINE, at = LINES_AT; k < FIRST_SEGMENT; k++, at += LINE)
       addToLine(state, at, gap, value, weight, KEEPS[k]);
@@ -114,14 +131,14 @@ export class Smoothers {
   }
 
   private score({ memory, move, baseline }: Lesson, gap: number, value: number, gain: number): void {
-    const { state, levels, slopes } = this;
+    const { state } = this;
     const rows = state[ROWS];
     const slow = 1 / Math.min(rows, memory);
     const least = LARGEST_ERROR * move;
-    for (let k = 0; k < SPANS.length; k++) {
+    for (let k = 0; k < COUNT; k++) {
       const usual = state[USUAL + k];
       const recent = state[RECENT + k];
-      let error = gain * (value - levels[k] - gap * slopes[k]);
+      let error = gain * (value - state[LEVELS + k] - gap * state[SLOPES + k]);
       let size = Math.abs(error);
       if (size > least) {
         const limit = LARGEST_ERROR * Math.max(usual, recent, move);
@@ -138,16 +155,15 @@ export class Smoothers {
   }
 
   private read(): void {
-    const { state, levels, slopes } = this;
-    for (let k = 0; k < FIRST_LINE; k++) levels[k] = state[MEANS_AT + k];
+    const { state } = this;
     for (let k = FIRST_LINE, at = LINES_AT; k < FIRST_SEGMENT; k++, at += LINE) {
-      slopes[k] = state[at + PRODUCTS] / (state[at + SQUARES] + 1e-9);
-      levels[k] = endOfLine(state, at, slopes[k]);
+      const slope = (state[SLOPES + k] = state[at + PRODUCTS] / (state[at + SQUARES] + 1e-9));
+      state[LEVELS + k] = endOfLine(state, at, slope);
     }
-    readSegment(state, levels, slopes, FIRST_SEGMENT);
+    readSegment(state, LEVELS + FIRST_SEGMENT, SLOPES + FIRST_SEGMENT);
   }
 
   save(): Float64Array {
-    return this.state;
+    return this.state.subarray(0, LEVELS + FIRST_LINE);
   }
 }

@@ -34,13 +34,14 @@ function smoothed(length, signal) {
 it('the segment starts again at a change of level, and keeps the slope that it had', () => {
   const smoothers = smoothed(310, (t) => 0.5 * t - (t >= 300 ? 100 : 0));
   expect(smoothers.segmentRows).toBeCloseTo(10, 0);
-  expect(smoothers.levels.at(-1)).toBeCloseTo(0.5 * 309 - 100, -0.3);
-  expect(smoothers.slopes.at(-1)).toBeCloseTo(0.5, 1);
+  expect(smoothers.level(15)).toBeCloseTo(0.5 * 309 - 100, -0.3);
+  expect(smoothers.slope(15)).toBeCloseTo(0.5, 1);
 });
 
 it('the segment finds a change of slope, and passes over one spike', () => {
-  expect(smoothed(360, (t) => Math.max(0, t - 300)).slopes.at(-2)).toBeCloseTo(1, 1);
-  expect(smoothed(100, (t) => (t === 90 ? 50 : 0)).levels.at(-3)).toBeCloseTo(0, 0);
+  expect(smoothed(360, (t) => Math.max(0, t - 300)).slope(14)).toBeCloseTo(1, 1);
+  expect(smoothed(312, (t) => 8 * Math.max(0, t - 300)).slope(14)).toBeCloseTo(8, 0);
+  expect(smoothed(100, (t) => (t === 90 ? 50 : 0)).level(13)).toBeCloseTo(0, 0);
 });
 
 it('a validated ridge finds a true effect, and gives none to a useless input', () => {

@@ -71,7 +71,7 @@ describe('Intervals', () => {
       const [forecasts, clock] = [Array(12).fill(valueAt(tick)), new Position(tick)];
       intervals.enter(forecasts, clock);
       const spread = new Spread({}, intervals.summarise(coverage), clock, coverage);
-      return forecasts.map((value, i) => spread.stepOf(i + 1, value, undefined, [-Infinity, Infinity]));
+      return spread.stepsOf(forecasts, 12, null, [-Infinity, Infinity]);
     });
   }
   const coverage = (steps, values, step, when = Number.isFinite) =>
