@@ -33,9 +33,11 @@ function withKey(forecast: Forecast, key: string): Forecast {
 }
 
 /** The flags that change what a row means, and that the model's own options don't show. */
-function rowFlags({ grid, aggregate, empty, series, value, counter, missing }: KafkaFlags): CommandTerms['flags'] {
-  const flags = { grid, aggregate, empty, series, value, counter: counter?.toSorted(), missing: missing?.toSorted() };
-  const given = Object.entries(flags).filter(([, value]) => value !== undefined);
+function rowFlags(flags: KafkaFlags): CommandTerms['flags'] {
+  const { grid, weekStart, aggregate, empty, series, value, counter, missing } = flags;
+  const lists = { counter: counter?.toSorted(), missing: missing?.toSorted() };
+  const all = { grid, 'week-start': weekStart, aggregate, empty, series, value, ...lists };
+  const given = Object.entries(all).filter(([, value]) => value !== undefined);
   return Object.fromEntries(given.map(([name, value]) => [`--${name}`, value]));
 }
 
