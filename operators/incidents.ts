@@ -1,11 +1,12 @@
 import { mergeAll, type OperatorFunction, pipe } from 'rxjs';
 import { oneForAllCopies } from '../src/copies.js';
+import { show, SlantsError } from '../src/errors.js';
 import { DEFAULT_MAX_KEYS, LIMITS } from '../src/limits.js';
 import { OptionReader } from '../src/options.js';
 import { originOf, withOrigin } from '../src/origin.js';
 import type { Forecast, Incident } from '../src/records.js';
 import type { Holder } from '../src/state/attachments.js';
-import { attachmentsOf, type ModelState } from '../src/state/model-state.js';
+import { attachmentsOf, isModelState, type ModelState } from '../src/state/model-state.js';
 import { runOptions } from '../src/state/run.js';
 import { warnOnConsole, type WarningHandler } from '../src/warnings.js';
 import { Fleet, type FleetPolicy, type SavedFleet } from '../src/watch/fleet.js';
@@ -98,10 +99,18 @@ export function incidents(
   );
 }
 
-/** How many incidents are open in a state, over all its keys. It needs no row to have come since a restore. */
-export function openIncidents(state: ModelState): number {
+/**
+ * The incidents that are open in a state, over all its keys, the worst first. It needs no row to have come since a
+ * restore. Each has its greatest `severity` so far, and no `expected` or `actual`.
+ *
+ * @example
+ * openIncidents(modelState(savedBytes)).map(({ key, reason }) => `${key}: ${reason}`);
+ */
+export function openIncidents(state: ModelState): Incident[] {
+  if (!isModelState(state))
+    throw new SlantsError('option', `openIncidents: state must be a modelState(), got ${show(state)}`);
   const watches = attachmentsOf<SavedFleet>(state, 'incidents').flatMap(({ series }) => series);
-  return watches.reduce((sum, watch) => sum + openIn(watch), 0);
+  return watches.flatMap(openIn).sort((a, b) => b.severity - a.severity);
 }
 
 /** The events that close all that is open in a state, which is about to be thrown away. */

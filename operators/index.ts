@@ -22,7 +22,7 @@ export {
   type SkipOptions,
 } from './events.js';
 export { groupIncidents, type GroupIncidentsOptions } from './group-incidents.js';
-export { incidents, type IncidentsOptions } from './incidents.js';
+export { incidents, type IncidentsOptions, openIncidents } from './incidents.js';
 export { type LaggedRow, lagWindow } from './lag-window.js';
 export { lambdaChannels } from './lambda-channels.js';
 export type { Member } from './members.js';

@@ -147,5 +147,5 @@ async function watch(file: string | undefined, flags: WatchFlags): Promise<void>
   if (tally.rows === 0 || (!tally.valued && !state && !run.stop.interrupted))
     throw run.failure(`no row has a usable value${feed.target === undefined ? '' : ` of ${listNames([feed.target])}`}`);
   if (flags.report && report) replaceFile(flags.report, report.html());
-  await run.finish(() => tally.summary(state ? openIncidents(state) : tally.stillOpen));
+  await run.finish(() => tally.summary(state ? openIncidents(state).length : tally.stillOpen));
 }

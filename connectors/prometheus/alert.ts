@@ -6,12 +6,6 @@ import type { Incident, RowPlace } from '../../src/records.js';
 import type { Labels } from './answer.js';
 import { labelsOfName, seriesName } from './series-name.js';
 
-/** What an alert needs of an incident. One that is found in a saved state has no more than this. */
-export type OpenIncident = Pick<Incident, 'key' | 'reason' | 'first' | 'message'> & {
-  series?: string;
-  severity?: number;
-};
-
 export interface Alert {
   /** They are its identity in Alertmanager, so they never change. */
   labels: Labels;
@@ -26,13 +20,8 @@ export interface AlertOptions {
   labels?: Labels;
   /** The labels of a key's series. By default those of its Prometheus samples, or else one called `key`. */
   labelsOf?: (key: string | undefined) => Labels | undefined;
-  /** The address that an alert links to. */
-  link?: (key: string | undefined) => string | undefined;
-}
-
-/** A series has one fault at a time, and may have one warning of a limit beside it. */
-export function incidentId({ key, series, reason }: Omit<OpenIncident, 'first' | 'message'>): string {
-  return JSON.stringify([key || '', series, (reason as string) === 'will-cross']);
+  /** The address that an alert links to, such as a live server's `link`. */
+  link?: (key: string | undefined, series: string | undefined) => string | undefined;
 }
 
 export const fingerprint = ({ labels }: Alert): string => JSON.stringify(Object.entries(labels).sort());
@@ -44,7 +33,7 @@ export function instantOf({ time }: RowPlace): number | undefined {
 }
 
 /** An incident may be set off by another series' row, so its origin's labels count only if they have its key. */
-function ownLabels(incident: OpenIncident): Labels {
+function ownLabels(incident: Incident): Labels {
   const { key } = incident;
   const sampled = (originOf(incident) as { labels?: Labels } | undefined)?.labels;
   if (!key) return sampled ?? {};
@@ -55,7 +44,7 @@ function ownLabels(incident: OpenIncident): Labels {
 const labelName = (name: string): string =>
   name === '__name__' ? 'metric' : name.replace(/\W/g, '_').replace(/^(?=\d|$)/, '_');
 
-export function alertOf(incident: OpenIncident, options: AlertOptions): Alert {
+export function alertOf(incident: Incident, options: AlertOptions): Alert {
   const { key, series, reason, severity, first, message } = incident;
   const labels = new Map<string, string>();
   // A label that is taken is renamed, as in a scrape, so that two series never become one alert.
@@ -70,7 +59,7 @@ export function alertOf(incident: OpenIncident, options: AlertOptions): Alert {
   return {
     labels: Object.fromEntries(labels),
     annotations: { summary: message, ...(severity !== undefined && { severity: String(severity) }) },
-    generatorURL: options.link?.(key),
+    generatorURL: options.link?.(key, series),
     start: instantOf(first),
   };
 }

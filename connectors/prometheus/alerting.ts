@@ -17,8 +17,9 @@ import {
 import type { Incident } from '../../src/records.js';
 import { Lease } from '../../src/state/lease.js';
 import type { ModelState, Store } from '../../src/state/model-state.js';
+import { incidentId } from '../../src/watch/event.js';
 import { currentGates, Gate, withGates } from '../files/flow.js';
-import { alertOf, type AlertOptions, incidentId, instantOf, type OpenIncident } from './alert.js';
+import { alertOf, type AlertOptions, instantOf } from './alert.js';
 import { Delivery, type Receiver } from './delivery.js';
 import type { MonitoringNotice } from './endpoint.js';
 import { resumeAlerts, type SavedAlert } from './saved-alerts.js';
@@ -26,6 +27,8 @@ import { resumeAlerts, type SavedAlert } from './saved-alerts.js';
 export interface AlertingOptions extends AlertOptions {
   /** The model's state. The incidents that are open in it are sent again. */
   state?: ModelState;
+  /** Incidents that are taken over from another process, which may have sent them. They are sent again. */
+  inherited?: readonly Incident[];
   /** Says whether the rows are history, or gives nothing if that is unknown. This package's sources say so themselves. */
   isReplaying?: () => boolean | undefined;
 }
@@ -42,9 +45,11 @@ class Alerts {
     private readonly options: AlertOptions,
   ) {}
 
-  add(incident: OpenIncident, delayMs: number, saved?: SavedAlert): void {
+  add(incident: Incident, delayMs: number, saved?: Partial<SavedAlert>): void {
     const [id, now] = [incidentId(incident), asyncScheduler.now()];
-    const alert = saved?.alert ?? alertOf(incident, this.options);
+    const fresh = alertOf(incident, this.options);
+    // The page may have moved since the alert was saved.
+    const alert = { ...(saved?.alert ?? fresh), generatorURL: fresh.generatorURL };
     this.open.set(id, { id, index: incident.first.index, alert });
     for (const { outbox } of this.deliveries) outbox.add(id, alert, now + delayMs, saved?.sent ? now : undefined);
   }
@@ -78,6 +83,7 @@ export function alerting<T extends Incident>(
       const lease = new Lease(state as Store | undefined, { feeds: true });
       for (const { incident, saved } of state ? resumeAlerts(state, lease, () => alerts.save()) : [])
         alerts.add(incident, 0, saved);
+      for (const incident of options.inherited ?? []) alerts.add(incident, 0, { sent: true });
 
       const next = (incident: T): void => {
         if (incident.status === 'closed') return alerts.close(incident);

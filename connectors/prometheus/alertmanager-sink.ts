@@ -17,7 +17,7 @@ export interface AlertmanagerOptions extends Access, AlertingOptions {
   onNotice?: (notice: MonitoringNotice) => void;
 }
 
-const KNOWN = ['url', 'labels', 'labelsOf', 'link', 'resend', 'state', 'isReplaying', 'onNotice'] as const;
+const KNOWN = ['url', 'labels', 'labelsOf', 'link', 'resend', 'state', 'inherited', 'isReplaying', 'onNotice'] as const;
 const TIMEOUT_MS = 10_000;
 const LONGEST_REASON = 300;
 
@@ -64,6 +64,7 @@ export function alertmanagerSink<T extends Incident>(options: AlertmanagerOption
     isTable(value) && Object.values(value as object).every((each) => typeof each === 'string');
   reader.checked('labels', 'an object of texts', areLabels);
   reader.checked('state', 'a modelState()', isModelState);
+  reader.checked('inherited', 'a list of incidents', Array.isArray);
   for (const name of ['labelsOf', 'link', 'isReplaying'] as const) reader.callback(name);
   const onNotice = reader.callback('onNotice') ?? warnOfNotice;
   const receivers = endpoints.map((endpoint) => receiverOf(endpoint, onNotice));

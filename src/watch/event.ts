@@ -20,6 +20,11 @@ export interface Episode {
 /** The row that an event is at, and what it says there. */
 export interface Occasion extends RowPlace, Pick<Incident, 'expected' | 'actual' | 'message'> {}
 
+/** A series has one fault at a time, and may have one warning of a limit beside it. */
+export function incidentId({ key, series, reason }: Pick<Incident, 'key' | 'series' | 'reason'>): string {
+  return JSON.stringify([key || '', series, reason === 'will-cross']);
+}
+
 export function placeOf({ index, time }: RowPlace): RowPlace {
   return time === undefined ? { index } : { index, time };
 }

@@ -8,7 +8,7 @@ import { LimitWatcher, type SavedLimitWatcher } from './limit-watcher.js';
 import { calmRows } from './pace.js';
 import type { Sighting } from './sighting.js';
 import { type SavedWatcher, Watcher } from './watcher.js';
-import { endedSentence, returnSentence, silenceSentence, subjectOf } from './wording.js';
+import { endedSentence, returnSentence, silenceSentence, standingSentence, subjectOf } from './wording.js';
 
 export interface SavedSeriesWatch {
   key?: string;
@@ -23,9 +23,14 @@ export interface SavedSeriesWatch {
   silent?: Episode;
 }
 
-/** How many incidents a series has open. */
-export function openIn({ watcher, limit, silent }: SavedSeriesWatch): number {
-  return [watcher.open, limit?.open, silent].filter(Boolean).length;
+/** The incidents that a series has open, each as an opening with its severity so far. A state keeps no opening's figures. */
+export function openIn({ key, series, target, label, watcher, limit, silent }: SavedSeriesWatch): Incident[] {
+  return [watcher.open, limit?.open, silent].flatMap((episode) => {
+    if (!episode) return [];
+    const name = subjectOf(label ?? target ?? 'value', key);
+    const occasion = { ...episode.first, expected: null, actual: null, message: standingSentence(name, episode) };
+    return eventOf({ key, series, target, name }, episode, occasion);
+  });
 }
 
 export class SeriesWatch {

@@ -1,6 +1,7 @@
 // The sentences of incidents. Each stands alone, since a page may show nothing else.
 import type { Crossing, IncidentGroup, IncidentReason } from '../records.js';
 import type { Diagnosis } from './diagnosis.js';
+import type { Episode } from './event.js';
 
 const NOUNS: Record<IncidentReason, string> = {
   spike: 'spike',
@@ -79,6 +80,11 @@ export function endedSentence(subject: string, reason: IncidentReason, ending: '
   return ending === 'overtaken'
     ? `${subject} has a new incident, which takes over from its ${NOUNS[reason]}.`
     : `${subject} is no longer watched, since its model was evicted or replaced. Its ${NOUNS[reason]} may not be over.`;
+}
+
+/** Of an incident that is found open in a state. */
+export function standingSentence(subject: string, { reason, first }: Episode): string {
+  return `${subject} has had an incident since ${first.time ?? `row ${first.index}`}: ${NOUNS[reason]}.`;
 }
 
 export function silenceSentence(subject: string, rows: number): string {

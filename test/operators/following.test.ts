@@ -57,7 +57,7 @@ describe('after a restart', () => {
   it.each(Object.keys(WATCHED))('from format 2, the open incidents of %s close, and a new fault opens', (name) => {
     const { late, build, open } = WATCHED[name];
     const state = modelState(readFileSync(watchedFile(name)));
-    expect(openIncidents(state)).toBe(open);
+    expect(openIncidents(state)).toHaveLength(open);
     const events = collect(late, ...build(state));
     const closings = events.slice(0, open).map(({ status, first }) => [status, first.index]);
     expect(closings).toEqual(Array(open).fill(['closed', OUTAGE]));

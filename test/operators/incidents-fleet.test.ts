@@ -106,7 +106,7 @@ describe('a key that is dropped', () => {
     const events = collect(rows, model, pass, incidents({ state }));
     expect(events).toMatchObject([{ status: 'open' }, { status: 'closed', key: 'h0', ending: 'evicted' }]);
     expect(events[1].message).toContain('is no longer watched, since its model was evicted');
-    expect(openIncidents(state)).toBe(0);
+    expect(openIncidents(state)).toHaveLength(0);
   });
 
   it('by maxKeys closes its incident, with a warning', () => {
@@ -198,7 +198,7 @@ describe('a limit', () => {
     );
     const state = modelState();
     const before = watched(records.slice(0, 101), { state });
-    expect(openIncidents(modelState(state.toBytes()))).toBe(2);
+    expect(openIncidents(modelState(state.toBytes()))).toHaveLength(2);
     const events = [...before, ...watched(records.slice(101), { state: modelState(state.toBytes()) })];
     expect(events.map(({ status, reason }) => `${status} ${reason}`)).toEqual([
       'open will-cross',

@@ -107,7 +107,7 @@ describe('after a model', () => {
     const expected = run(hosts, whole);
     const before = run(hosts.slice(0, cut), first);
     const second = modelState(first.toBytes());
-    expect(openIncidents(second)).toBe(cut > 1000 ? 1 : 0);
+    expect(openIncidents(second)).toHaveLength(cut > 1000 ? 1 : 0);
     expect([...before, ...run(hosts.slice(cut), second)]).toStrictEqual(expected);
     expect(Buffer.from(second.toBytes()).equals(whole.toBytes())).toBe(true);
   });
@@ -136,7 +136,7 @@ describe('after a model', () => {
       byHost({ state, maxKeys: 2 }),
       incidents(),
     );
-    expect(openIncidents(state)).toBe(0);
+    expect(openIncidents(state)).toHaveLength(0);
   });
 });
 

@@ -62,7 +62,7 @@ export class Learner {
     const pipeline = this.open(key, state);
     table.restore(key, pipeline, savedAs, saved);
     if (table.pipelineOf(key) !== pipeline) return;
-    if (this.plan.incidents) table.noteIncidents(key, openIncidents(state));
+    if (this.plan.incidents) table.noteIncidents(key, openIncidents(state).length);
     if (!hasOtherOptions(before, optionsOf(state))) return;
     this.relearned = true;
     table.noteRebuilt(key);
