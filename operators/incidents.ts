@@ -99,6 +99,8 @@ export function incidents(
   );
 }
 
+const fleetsOf = (state: ModelState): (Fleet | SavedFleet)[] => attachmentsOf(state, 'incidents');
+
 /**
  * The incidents that are open in a state, over all its keys, the worst first. It needs no row to have come since a
  * restore. Each has its greatest `severity` so far, and no `expected` or `actual`.
@@ -109,14 +111,15 @@ export function incidents(
 export function openIncidents(state: ModelState): Incident[] {
   if (!isModelState(state))
     throw new SlantsError('option', `openIncidents: state must be a modelState(), got ${show(state)}`);
-  const watches = attachmentsOf<SavedFleet>(state, 'incidents').flatMap(({ series }) => series);
-  return watches.flatMap(openIn).sort((a, b) => b.severity - a.severity);
+  return fleetsOf(state)
+    .flatMap((fleet) => ('save' in fleet ? fleet.open : fleet.series.flatMap(openIn)))
+    .sort((a, b) => b.severity - a.severity);
 }
 
 /** The events that close all that is open in a state, which is about to be thrown away. */
 export function closingsOf(state: ModelState): Incident[] {
   const events: Incident[] = [];
-  for (const watch of attachmentsOf<SavedFleet>(state, 'incidents').flatMap(({ series }) => series))
+  for (const watch of fleetsOf(state).flatMap((fleet) => ('save' in fleet ? fleet.save() : fleet).series))
     new SeriesWatch(watch.key, watch.series, watch).evict(undefined, events);
   return events;
 }

@@ -51,6 +51,11 @@ export class Attachments implements Saveable<SavedAttachments> {
     return this.slotsOf(operator).flatMap((slot) => (isSpare(slot, holder) ? [revive(slot, make)] : []));
   }
 
+  /** An operator's attachments as they are, each running or still in its saved form. */
+  all(operator: string): unknown[] {
+    return this.slots.get(operator)?.map(({ live, saved }) => live ?? saved) ?? [];
+  }
+
   /** Forgets an attachment that has nothing left in it. */
   drop(operator: string, made: Saveable): void {
     const kept = this.slotsOf(operator).filter(({ live }) => live !== made);

@@ -88,9 +88,9 @@ export function modelState(bytes?: Uint8Array): ModelState {
   return new Store(bytes);
 }
 
-/** What each subscription to one operator remembers of the whole feed, in its saved form. */
-export function attachmentsOf<Saved>(state: ModelState, operator: string): Saved[] {
+/** What each subscription to one operator remembers of the whole feed: as it runs, or else in its saved form. */
+export function attachmentsOf<Attachment>(state: ModelState, operator: string): Attachment[] {
   const part = (state as Store).parts.find(({ stage }) => stage === ATTACHMENTS);
-  const saved = (part?.live ? part.live.save() : part?.saved) as SavedAttachments | undefined;
-  return (saved?.[operator] ?? []) as Saved[];
+  const saved = part?.saved as SavedAttachments | undefined;
+  return ((part?.live as Attachments | undefined)?.all(operator) ?? saved?.[operator] ?? []) as Attachment[];
 }

@@ -47,6 +47,10 @@ export class Fleet {
     return this.watches.size === 0;
   }
 
+  get open(): Incident[] {
+    return [...this.watches.values()].flatMap(({ open }) => open);
+  }
+
   /** Gives up a series to another fleet. */
   release(id: string): SeriesWatch | undefined {
     const watch = this.watches.get(id);

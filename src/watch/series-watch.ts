@@ -23,14 +23,21 @@ export interface SavedSeriesWatch {
   silent?: Episode;
 }
 
-/** The incidents that a series has open, each as an opening with its severity so far. A state keeps no opening's figures. */
-export function openIn({ key, series, target, label, watcher, limit, silent }: SavedSeriesWatch): Incident[] {
-  return [watcher.open, limit?.open, silent].flatMap((episode) => {
+type Names = Pick<SavedSeriesWatch, 'key' | 'series' | 'target' | 'label'>;
+
+/** Each as an opening, with its severity so far. A state doesn't keep an opening's figures. */
+function openings({ key, series, target, label }: Names, episodes: (Episode | null | undefined)[]): Incident[] {
+  return episodes.flatMap((episode) => {
     if (!episode) return [];
     const name = subjectOf(label ?? target ?? 'value', key);
     const occasion = { ...episode.first, expected: null, actual: null, message: standingSentence(name, episode) };
     return eventOf({ key, series, target, name }, episode, occasion);
   });
+}
+
+/** The incidents that a saved series has open. */
+export function openIn(saved: SavedSeriesWatch): Incident[] {
+  return openings(saved, [saved.watcher.open, saved.limit?.open, saved.silent]);
 }
 
 export class SeriesWatch {
@@ -55,6 +62,11 @@ export class SeriesWatch {
     [this.index, this.target, this.label] = [saved?.index ?? null, saved?.target, saved?.label];
     this.silent = saved?.silent;
     this.subject = this.describe();
+  }
+
+  get open(): Incident[] {
+    const { key, series, target, label } = this;
+    return openings({ key, series, target, label }, [this.watcher.episode, this.limit?.now.open, this.silent]);
   }
 
   /** Takes the next record and its instant, and adds its events to `events`. */

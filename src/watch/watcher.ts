@@ -58,6 +58,11 @@ export class Watcher {
     return this.detector.now.rowsADay;
   }
 
+  /** The incident that is open, if one is. */
+  get episode(): Episode | null {
+    return this.incident;
+  }
+
   /** Takes a record and its instant, and adds its events to `events`: a closing, an opening, both or none. */
   push(sighting: Sighting, instant: number, subject: Subject, sensitivity: number, events: Incident[]): void {
     const { detector } = this;
