@@ -1,17 +1,18 @@
 // Compiles the package into a fresh dist/. With --quick it checks no types, and makes only what the command needs.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, copyFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { type BuildOptions, buildSync } from 'esbuild';
 
 const LIBRARY = ['src', 'operators', 'connectors'];
 const PAGE = join('cli', 'report', 'page');
+const LIVE_PAGE = join('cli', 'live-page');
 
 const sourcesIn = (folders: string[]): string[] =>
   folders
     .flatMap((folder) => readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)))
-    .filter((path) => path.endsWith('.ts') && !path.startsWith(PAGE));
+    .filter((path) => path.endsWith('.ts') && !path.startsWith(PAGE) && !path.startsWith(LIVE_PAGE));
 
 function transpile(entryPoints: string[], options: BuildOptions): void {
   buildSync({ entryPoints, outbase: '.', platform: 'node', target: 'es2023', ...options });
@@ -55,3 +56,19 @@ buildSync({
   minify: true,
   target: 'es2022',
 });
+
+// The files of the live page, which connectors/server sends.
+buildSync({
+  entryPoints: [
+    { in: join(LIVE_PAGE, 'main.ts'), out: 'page' },
+    { in: join(LIVE_PAGE, 'page.css'), out: 'page' },
+  ],
+  outdir: join('dist', LIVE_PAGE),
+  bundle: true,
+  minify: true,
+  target: 'es2022',
+  banner: { js: `/* uPlot: ${readFileSync(createRequire(import.meta.url).resolve('uplot/LICENSE'), 'utf8')}*/` },
+  // uPlot throws on loading if Intl rejects the browser's language, as with en-US@posix.
+  define: { navigator: '{ "language": "en" }' },
+});
+copyFileSync(join(LIVE_PAGE, 'index.html'), join('dist', LIVE_PAGE, 'index.html'));

@@ -47,7 +47,7 @@ describe('the tarball', () => {
 });
 
 const USE = `
-const entries = [core.createForecaster, files.fileSource, kafka.kafkaSource, prometheus.prometheusSource].map((value) => typeof value);
+const entries = [core.createForecaster, files.fileSource, kafka.kafkaSource, prometheus.prometheusSource, server.liveServer].map((value) => typeof value);
 rxjs.from([3, 5, 4]).pipe(main.slants(), rxjs.last()).subscribe(({ predicted }) => {
   console.log(JSON.stringify({ predicted, entries, shared: main.modelState === core.modelState }));
 });`;
@@ -58,6 +58,7 @@ const ENTRIES = {
   files: 'rx-slants/files',
   kafka: 'rx-slants/kafka',
   prometheus: 'rx-slants/prometheus',
+  server: 'rx-slants/server',
 };
 const program = (load) => Object.entries(ENTRIES).map(load).join('\n') + USE;
 const IMPORTING = program(([name, entry]) => `import * as ${name} from '${entry}';`);
@@ -66,7 +67,7 @@ const TYPED = `${IMPORTING}
 // @ts-expect-error: the target is misspelt
 rxjs.of({ load: 1 }).pipe(main.slants({ target: 'lode' }));`;
 
-const USED = { predicted: 5, entries: ['function', 'function', 'function', 'function'], shared: true };
+const USED = { predicted: 5, entries: Array(5).fill('function'), shared: true };
 
 /** A new CommonJS project that has these packages. */
 async function appWith(...packages) {

@@ -51,12 +51,18 @@ export class Chart {
   onSelect?: (view: Range) => void;
   private view: Range;
   private plot?: UPlot;
+  private readonly resizes = new ResizeObserver(() => this.draw());
 
   constructor(readonly element: HTMLElement) {
     this.spec = JSON.parse(element.dataset.chart ?? '') as ChartSpec;
     const { values } = this.spec.x;
     this.view = [values[0], values[values.length - 1]];
-    new ResizeObserver(() => this.draw()).observe(element);
+    this.resizes.observe(element);
+  }
+
+  destroy(): void {
+    this.resizes.disconnect();
+    this.plot?.destroy();
   }
 
   show(view: Range): void {

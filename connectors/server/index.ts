@@ -1,0 +1,2 @@
+// The entry `rx-slants/server`.
+export { type LiveServer, liveServer, type LiveServerOptions } from './live-server.js';
