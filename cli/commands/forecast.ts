@@ -12,6 +12,7 @@ import { replaceFile } from '../output/output-file.js';
 import { recordCsv } from '../output/record-csv.js';
 import { recordJson } from '../output/record-json.js';
 import { type ModelRunFlags, startModelRun } from '../run/model-run.js';
+import { Run } from '../run/run.js';
 import { keysSummary, seriesSummary } from '../summary/summary.js';
 import { Tally } from '../summary/tally.js';
 
@@ -49,7 +50,7 @@ export function forecastCommand(): Command {
 }
 
 async function forecast(file: string | undefined, flags: ForecastFlags): Promise<void> {
-  const started = await startModelRun(file, flags);
+  const started = await startModelRun(new Run(file, flags), flags);
   if (!started) return;
   const { run, feed, options, report } = started;
   const { target } = feed;

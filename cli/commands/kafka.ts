@@ -1,10 +1,12 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { UsageError } from '../failure.js';
+import { addAlertFlags } from '../flags/alertmanager.js';
 import { addEventFlags } from '../flags/events.js';
 import { addModelFlags } from '../flags/model.js';
 import { sensitivityFlag } from '../flags/sensitivity.js';
-import { names, numberWhere, wholeNumber } from '../flags/values.js';
-import type { KafkaFlags } from '../kafka/flags.js';
+import { addServeFlags } from '../flags/serve.js';
+import { names, port, wholeNumber } from '../flags/values.js';
+import { type KafkaFlags, watches } from '../kafka/flags.js';
 
 const HELP = `
 Keeps one model for each message key, or for each value of --key, and writes each
@@ -38,8 +40,6 @@ function extensions(text: string): Record<string, string> {
   return Object.fromEntries(pairs);
 }
 
-const port = numberWhere('a port from 0 to 65535', (value) => Number.isInteger(value) && value >= 0 && value <= 65535);
-
 export function kafkaCommand(): Command {
   const command = new Command('kafka')
     .description('forecast a Kafka topic into another, exactly once, with a model for each key')
@@ -70,7 +70,7 @@ export function kafkaCommand(): Command {
     .addOption(new Option('--message-time', "take the message's timestamp as the row's time").conflicts('time'))
     .option('--schema-registry <urls>', "read Avro, JSON Schema or Protobuf in Confluent's framing (default: JSON)")
     .optionsGroup('The model:');
-  return addEventFlags(addModelFlags(command))
+  return addServeFlags(addAlertFlags(addEventFlags(addModelFlags(command))))
     .optionsGroup('Running:')
     .option(
       '--session-timeout <ms>',
@@ -118,8 +118,8 @@ export function kafkaCommand(): Command {
 /** What it runs is loaded only now, so that the other commands never load kafkajs. */
 async function start(flags: KafkaFlags): Promise<void> {
   const { group, to, preview } = flags;
-  if (flags.sensitivity !== undefined && flags.incidents === undefined)
-    throw new UsageError('--sensitivity needs --incidents');
+  if (flags.sensitivity !== undefined && !watches(flags))
+    throw new UsageError('--sensitivity needs --incidents, --alertmanager or --serve');
   if (flags.groupIncidents && flags.incidents === undefined)
     throw new UsageError('--group-incidents needs --incidents');
   if (preview !== undefined) return (await import('../kafka/preview.js')).previewKafka(flags, preview);

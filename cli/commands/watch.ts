@@ -3,7 +3,7 @@ import { identity, type OperatorFunction, pipe, tap } from 'rxjs';
 import type { FileRow } from '../../connectors/files/index.js';
 import { listNames } from '../../connectors/files/names.js';
 import { incidents, openIncidents } from '../../operators/incidents.js';
-import { confirmTerms, groupIncidents, slantsVector } from '../../operators/index.js';
+import { confirmTerms, groupIncidents, type ModelState, modelState, slantsVector } from '../../operators/index.js';
 import type { Forecast, Incident, IncidentGroup } from '../../src/records.js';
 import { UsageError } from '../failure.js';
 import { addAlertFlags, type AlertFlags } from '../flags/alertmanager.js';
@@ -11,6 +11,7 @@ import { addKeyFlags, checkKeyFlags, modelOf } from '../flags/keys.js';
 import { addModelFlags, modelOptions } from '../flags/model.js';
 import { addRunFlags, FILE_HELP } from '../flags/run.js';
 import { sensitivityFlag } from '../flags/sensitivity.js';
+import { addServeFlags, type ServeFlags } from '../flags/serve.js';
 import { names } from '../flags/values.js';
 import { INCIDENT_FORMATS, type IncidentFormat, incidentLine } from '../output/incident-lines.js';
 import { replaceFile } from '../output/output-file.js';
@@ -19,18 +20,25 @@ import type { ForecastReport } from '../report/forecast-report.js';
 import type { Feed } from '../run/feed.js';
 import { type ModelRunFlags, startModelRun } from '../run/model-run.js';
 import { Run } from '../run/run.js';
+import { keepServing, serveRun } from '../run/serving.js';
 import { IncidentTally } from '../summary/incident-tally.js';
 
-interface WatchFlags extends ModelRunFlags, AlertFlags {
+interface WatchFlags extends ModelRunFlags, AlertFlags, ServeFlags {
   sensitivity?: number;
   targets?: string[];
   groupIncidents?: boolean;
   format?: IncidentFormat;
 }
 
-/** A run that has its file open, and the model whose records are to be watched. */
-interface Watch {
+/** What a watch is started with. `state` is the file's, or one that only the server reads. */
+interface Setting {
   run: Run;
+  state: ModelState;
+  tally: IncidentTally;
+}
+
+/** An open input, and the model whose records are to be watched. */
+interface Watch {
   feed: Feed;
   model: OperatorFunction<FileRow, Forecast | Record<string, Forecast>>;
   report?: ForecastReport;
@@ -42,7 +50,7 @@ Examples:
   slants watch hosts.csv --target cpu --key host --state hosts.state --group-incidents
   slants watch server.csv --targets all --group-incidents
   slants watch requests.jsonl --grid 1m --aggregate count --empty zero
-  slants watch --prometheus http://localhost:9090 --query node_load1 --alertmanager http://localhost:9093
+  slants watch --prometheus http://localhost:9090 --query node_load1 --alertmanager http://localhost:9093 --serve 8080
   tail -n +1 -f feed.csv | slants watch - --target load | ./page-someone
 
 A line goes to standard output when an incident opens, and when it closes. Warnings and the summary go to standard error.`;
@@ -67,18 +75,18 @@ export function watchCommand(): Command {
         INCIDENT_FORMATS,
       ),
     );
-  addAlertFlags(command).optionsGroup('Output:');
+  addServeFlags(addAlertFlags(command)).optionsGroup('Output:');
   return addRunFlags(command).addHelpText('after', EXAMPLES).action(watch);
 }
 
-async function watchOne(file: string | undefined, flags: WatchFlags, tally: IncidentTally): Promise<Watch | undefined> {
-  const started = await startModelRun(file, flags, { watched: true });
+async function watchOne(flags: WatchFlags, { run, state, tally }: Setting): Promise<Watch | undefined> {
+  const started = await startModelRun(run, flags, { watched: true });
   if (!started) return undefined;
-  const { run, feed, options, report } = started;
+  const { feed, options, report } = started;
   let row: FileRow;
   const model = pipe(
     tap((next: FileRow) => (row = next)),
-    modelOf(flags, { ...options, state: run.stateFile?.state, onWarning: run.warnings.ofRow }),
+    modelOf(flags, { ...options, state, onWarning: run.warnings.ofRow }),
     report
       ? pipe(
           confirmTerms(),
@@ -87,18 +95,13 @@ async function watchOne(file: string | undefined, flags: WatchFlags, tally: Inci
       : identity,
     tap((record: Forecast) => tally.addRow({ [feed.target]: record })),
   );
-  return { run, feed, model, report };
+  return { feed, model, report };
 }
 
-async function watchSeveral(
-  file: string | undefined,
-  flags: WatchFlags,
-  tally: IncidentTally,
-): Promise<Watch | undefined> {
+async function watchSeveral(flags: WatchFlags, { run, state, tally }: Setting): Promise<Watch | undefined> {
   const other = (['target', 'key', 'report'] as const).find((name) => flags[name] !== undefined);
   if (other) throw new UsageError(`--targets can't go with --${other}, which is for one series of each row`);
   const targets = flags.targets?.join() === 'all' ? undefined : flags.targets;
-  const run = new Run(file, flags, { follow: true });
   const options = modelOptions({ ...flags, time: undefined });
   const inputs = options.inputs ?? targets;
   const feed = await run.open({ ...options, inputs: inputs && [...new Set([...(targets ?? []), ...inputs])] });
@@ -106,29 +109,32 @@ async function watchSeveral(
   checkKeyFlags(flags);
   // A query's series are keys, even with no --key.
   if (flags.key !== undefined) throw new UsageError("--targets needs --series to make one row of a query's series");
-  const shared = { time: feed.time, state: run.stateFile?.state, onWarning: run.warnings.ofRow };
+  const shared = { time: feed.time, state, onWarning: run.warnings.ofRow };
   const model = pipe(
     slantsVector<FileRow>({ ...options, ...shared, inputs, targets }),
     tap((records) => tally.addRow(records)),
   );
-  return { run, feed, model };
+  return { feed, model };
 }
 
 async function watch(file: string | undefined, flags: WatchFlags): Promise<void> {
-  const tally = new IncidentTally();
-  const started = await (flags.targets ? watchSeveral : watchOne)(file, flags, tally);
+  const run = new Run(file, flags, { follow: true });
+  const [state, tally] = [run.stateFile?.state ?? modelState(), new IncidentTally()];
+  const server = await serveRun(flags, run, state);
+  const started = await (flags.targets ? watchSeveral : watchOne)(flags, { run, state, tally });
   if (!started) return;
-  const { run, feed, model, report } = started;
-  const state = run.stateFile?.state;
+  const { feed, model, report } = started;
 
-  const alerts = startAlerts(flags, run, feed.target ?? `${flags.targets}`);
+  const alerts = startAlerts(flags, run, feed.target ?? `${flags.targets}`, server);
   const format = flags.format ?? (process.stdout.isTTY ? 'text' : 'jsonl');
   const found = pipe(
     model,
+    server ? tap(server.add) : identity,
     incidents({ sensitivity: flags.sensitivity }),
     tap((event) => {
       tally.addEvent(event);
       report?.addIncident(event);
+      server?.add(event);
       alerts?.add(event);
     }),
   );
@@ -140,12 +146,19 @@ async function watch(file: string | undefined, flags: WatchFlags): Promise<void>
       )
     : found;
   await run.feed(feed, pipeline, (event) => run.stdout.add(incidentLine(event, format)), process.stdout.isTTY);
-  await alerts?.finish();
-  if (run.stdout.closed) return;
+  // While the page is served, its alerts are kept firing.
+  if (!server) await alerts?.finish();
+  if (!run.stdout.closed) await conclude(flags, { run, state, tally }, started);
+  if (!server) return;
+  await keepServing(run);
+  await Promise.all([alerts?.finish(), server.close()]);
+}
+
+async function conclude(flags: WatchFlags, { run, state, tally }: Setting, { feed, report }: Watch): Promise<void> {
   if (tally.rows === 0 && run.nothingNew) return run.finish(() => 'No new rows.');
   // Silence must mean that all is well. Only a state that has had values can tell a gap from a wrong column.
-  if (tally.rows === 0 || (!tally.valued && !state && !run.stop.interrupted))
+  if (tally.rows === 0 || (!tally.valued && !run.stateFile && !run.stop.interrupted))
     throw run.failure(`no row has a usable value${feed.target === undefined ? '' : ` of ${listNames([feed.target])}`}`);
   if (flags.report && report) replaceFile(flags.report, report.html());
-  await run.finish(() => tally.summary(state ? openIncidents(state).length : tally.stillOpen));
+  await run.finish(() => tally.summary(openIncidents(state).length));
 }

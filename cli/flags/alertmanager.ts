@@ -1,4 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import type { AlertmanagerOptions } from '../../connectors/prometheus/index.js';
+import { UsageError } from '../failure.js';
+import { accessOf } from './prometheus.js';
 import { repeatable } from './values.js';
 
 export interface AlertFlags {
@@ -25,4 +28,15 @@ export function addAlertFlags(command: Command): Command {
       'one more label for the alerts, as for routing; may be repeated',
       repeatable(label),
     );
+}
+
+/** The sink's options, with --alertmanager. `watched` are labels that keep apart the alerts of two runs on the same keys. */
+export function alertOptions(
+  { alertmanager: url, alertLabel }: AlertFlags,
+  watched: Record<string, string>,
+): AlertmanagerOptions | undefined {
+  if (!url && alertLabel) throw new UsageError('--alert-label needs --alertmanager');
+  return (
+    url && { url, ...accessOf('ALERTMANAGER', url), labels: { ...watched, ...Object.fromEntries(alertLabel ?? []) } }
+  );
 }

@@ -15,6 +15,8 @@ export function wholeNumber(least: number): Parser<number> {
   return numberWhere(`a whole number, ${least} or more`, (value) => Number.isSafeInteger(value) && value >= least);
 }
 
+export const port = numberWhere('a port from 0 to 65535', (n) => Number.isInteger(n) && n >= 0 && n <= 65535);
+
 /** Gathers the values of a flag that may be given several times. */
 export function repeatable<T>(parse: Parser<T>): (text: string, earlier?: T[]) => T[] {
   return (text, earlier = []) => [...earlier, parse(text)];

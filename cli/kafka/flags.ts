@@ -1,5 +1,7 @@
+import type { AlertFlags } from '../flags/alertmanager.js';
 import type { EventFlags } from '../flags/events.js';
 import type { ModelFlags } from '../flags/model.js';
+import type { ServeFlags } from '../flags/serve.js';
 
 export interface SecurityFlags {
   tls?: boolean;
@@ -16,7 +18,8 @@ export interface SecurityFlags {
 }
 
 /** The flags of `slants kafka`, as commander parses them. */
-export interface KafkaFlags extends ModelFlags, Omit<EventFlags, keyof ModelFlags>, SecurityFlags {
+export interface KafkaFlags
+  extends ModelFlags, Omit<EventFlags, keyof ModelFlags>, SecurityFlags, AlertFlags, ServeFlags {
   brokers: string[];
   from: string;
   /** Only a preview does without these two. */
@@ -39,4 +42,9 @@ export interface KafkaFlags extends ModelFlags, Omit<EventFlags, keyof ModelFlag
   skipLostInput?: boolean;
   metricsPort?: number;
   metricsHost: string;
+}
+
+/** Whether anything is to hear of incidents. */
+export function watches({ incidents, alertmanager, serve }: KafkaFlags): boolean {
+  return (incidents ?? alertmanager ?? serve) !== undefined;
 }

@@ -11,7 +11,7 @@ import { impliedTarget, rowStage } from '../events/row-stage.js';
 import { UsageError } from '../failure.js';
 import { checkEventFlags } from '../flags/events.js';
 import { modelOptions } from '../flags/model.js';
-import type { KafkaFlags } from './flags.js';
+import { type KafkaFlags, watches } from './flags.js';
 import { MESSAGE_TIME } from './input.js';
 import { needsOf, takenBy } from './needs.js';
 import { SeriesHints } from './series-hints.js';
@@ -78,7 +78,7 @@ export function commandPipeline(given: KafkaFlags, warn: Warn, onRow?: (row: Eve
       map((row: EventRow) => (time === undefined ? row : { ...row, [time]: null })),
       slants<Fields>({ ...options, ...quiet, state }),
     );
-    return flags.incidents === undefined ? forecasts : pipe(forecasts, incidents());
+    return watches(given) ? pipe(forecasts, incidents()) : forecasts;
   };
   return { pipeline, hints, model, terms: { needs, flags: rowFlags(flags), relearn: Boolean(flags.relearn) } };
 }

@@ -11,7 +11,7 @@ import type { Forecast } from '../../src/records.js';
 import { provenanceOf } from '../../src/forecast/scoring/provenance.js';
 import { Stdout } from '../output/stdout.js';
 import { count, say } from '../output/terminal.js';
-import type { KafkaFlags } from './flags.js';
+import { type KafkaFlags, watches } from './flags.js';
 import { clientOf, decoderOf } from './input.js';
 import { commandPipeline } from './pipeline.js';
 import { sizeLines, sizeOfKey } from './sizing.js';
@@ -28,7 +28,7 @@ function listKeys(names: string[]): string {
 
 /** Prints the records that would be written: on a terminal, only the last of a few keys. */
 export async function previewKafka(flags: KafkaFlags, messages: number): Promise<void> {
-  const { from, fromBeginning, key, incidents, sensitivity, retryTimeout = RETRY_MS } = flags;
+  const { from, fromBeginning, key, sensitivity, retryTimeout = RETRY_MS } = flags;
   const warnings = new Map<string, string>();
   const warn = (kind: string, text: string): void => {
     const subject = kind === 'hint' ? text.replace(/^Key .*?: /, '') : kind;
@@ -49,7 +49,8 @@ export async function previewKafka(flags: KafkaFlags, messages: number): Promise
   const rehearsal = await previewTopic(
     {
       ...{ kafka: clientOf(flags), from, fromBeginning, retryTimeout, onEvent, count: messages, needs: terms.needs },
-      ...{ decode: decoderOf(flags), key, pipeline: pipeline as Options['pipeline'], incidents, sensitivity },
+      ...{ decode: decoderOf(flags), key, pipeline: pipeline as Options['pipeline'], sensitivity },
+      watch: watches(flags),
     },
     (outcome, message, name = '') => {
       tally.messages++;
@@ -99,7 +100,7 @@ export async function previewKafka(flags: KafkaFlags, messages: number): Promise
     warn('hint', `No key came twice, so there may be more. ${remedy}`);
   }
   lines.push(`Records:   ${tally.records || 'none yet: the first rows wait for later messages'}`);
-  if (incidents) lines.push(`Incidents: ${tally.incidents}`);
+  if (watches(flags)) lines.push(`Incidents: ${tally.incidents}`);
   if (tally.invalid > 0) lines.push(`Invalid:   ${tally.invalid}, the first at ${firstInvalid}`);
   for (const line of [...lines, ...sizing, ...[...warnings.values()].map((text) => `warning: ${text}`)]) say(line);
 }

@@ -1,8 +1,13 @@
-// `slants kafka` at work: a processor, with a log, metrics and a clean stop around it.
+// `slants kafka` at work: a processor, with a log, servers, alerts and a clean stop around it.
+import { pipe, tap } from 'rxjs';
 import type { Decode } from '../../connectors/kafka/formats.js';
 import { commandProcessor } from '../../connectors/kafka/processor/kafka-processor.js';
 import type { Fields } from '../../src/feed/rows/fields.js';
-import type { KafkaFlags } from './flags.js';
+import type { ModelState } from '../../src/state/model-state.js';
+import { alertOptions } from '../flags/alertmanager.js';
+import { startServer } from '../flags/serve.js';
+import { KafkaAlerts } from './alerts.js';
+import { type KafkaFlags, watches } from './flags.js';
 import { Health } from './health.js';
 import { clientOf, decoderOf } from './input.js';
 import { log, logEvent, logSome } from './log.js';
@@ -20,21 +25,35 @@ export async function runKafka(flags: KafkaFlags & { group: string; to: string }
   const stopping = new AbortController();
   const health = new Health();
   const metrics = metricsPort === undefined ? undefined : new Metrics();
-  const { pipeline, terms, hints } = commandPipeline(flags, (kind, text) => {
+  const {
+    pipeline: forecasts,
+    terms,
+    hints,
+  } = commandPipeline(flags, (kind, text) => {
     logSome(kind, text);
     metrics?.noteWarning(kind);
   });
+  const states = new Map<string, ModelState>();
+  const live = await startServer(flags, { state: states, title: from, health: () => health });
+  const pipeline: typeof forecasts = live ? (state, name) => pipe(forecasts(state, name), tap(live.add)) : forecasts;
+  const sink = alertOptions(flags, { topic: from, group });
+  const labelsOf = (name = ''): Record<string, string> => ({ [key ?? 'key']: name });
+  const alerts = sink && new KafkaAlerts({ ...sink, labelsOf, link: live?.link });
   const committed = commandProcessor(
     {
       ...{ group, from, to, fromBeginning, deadLetter, stateTopic, maxKeys, skipLostInput },
       ...{ sessionTimeout, retryTimeout, commitInterval, snapshotInterval, key, incidents, sensitivity, pipeline },
       groupIncidents: flags.groupIncidents,
+      watch: watches(flags),
+      states: live && states,
       kafka: clientOf(flags),
       decode: decoderOf(flags) as Decode<Fields>,
       signal: stopping.signal,
       onEvent: (event) => {
         logEvent(event);
         if (event.type === 'evicted') hints.judgeKeys();
+        if (event.type === 'incident') live?.add(event.incident);
+        alerts?.noteEvent(event);
         health.noteEvent(event);
         metrics?.noteEvent(event);
       },
@@ -43,6 +62,7 @@ export async function runKafka(flags: KafkaFlags & { group: string; to: string }
   );
   const server = metrics && (await serveMetrics({ metrics, health }, metricsHost, metricsPort ?? 0));
   if (server) log(`Serving ${server.url}/metrics and ${server.url}/health`);
+  if (live) log(`The live page is at ${live.link()}`);
 
   // A terminal and a launcher such as npm may each pass on the same Ctrl-C, so a second signal changes nothing.
   const stop = (): void => {
@@ -60,7 +80,9 @@ export async function runKafka(flags: KafkaFlags & { group: string; to: string }
     hints.judgeKeys();
     log(`Stopped after writing ${records} records.`);
   } finally {
+    await alerts?.finish();
     for (const signal of STOP_SIGNALS) process.off(signal, stop);
     server?.close();
+    await live?.close();
   }
 }

@@ -3,10 +3,10 @@ import { Subject } from 'rxjs';
 import { alertmanagerSink } from '../../connectors/prometheus/alertmanager-sink.js';
 import type { Labels } from '../../connectors/prometheus/answer.js';
 import { labelsOfName } from '../../connectors/prometheus/series-name.js';
+import type { LiveServer } from '../../connectors/server/index.js';
 import type { Incident } from '../../src/records.js';
-import { messageOf, UsageError } from '../failure.js';
-import type { AlertFlags } from '../flags/alertmanager.js';
-import { accessOf } from '../flags/prometheus.js';
+import { messageOf } from '../failure.js';
+import { type AlertFlags, alertOptions } from '../flags/alertmanager.js';
 import { say } from '../output/terminal.js';
 import type { Run, RunFlags } from '../run/run.js';
 import { sayNotice } from './query-input.js';
@@ -17,11 +17,16 @@ export interface Alerts {
   finish(): Promise<void>;
 }
 
-/** `target` names what is watched, so that the alerts of two runs on the same keys stay apart. */
-export function startAlerts(flags: AlertFlags & RunFlags, run: Run, target: string): Alerts | undefined {
-  const { alertmanager: url, alertLabel, query } = flags;
-  if (!url && alertLabel) throw new UsageError('--alert-label needs --alertmanager');
-  if (!url) return undefined;
+/** `target` names what is watched. Alerts link to the server's page, or else to the query's graph. */
+export function startAlerts(
+  flags: AlertFlags & RunFlags,
+  run: Run,
+  target: string,
+  server?: LiveServer,
+): Alerts | undefined {
+  const { query } = flags;
+  const options = alertOptions(flags, query === undefined ? { target } : { query });
+  if (!options) return undefined;
   const labelsOf = (key?: string): Labels => {
     const own = run.query && flags.series === undefined && (run.query.keys.labelsOf(key) ?? labelsOfName(key ?? ''));
     if (own) return own;
@@ -31,11 +36,9 @@ export function startAlerts(flags: AlertFlags & RunFlags, run: Run, target: stri
       : { [run.query && flags.series === undefined ? '__name__' : (flags.key ?? 'key')]: key };
   };
   const sink = alertmanagerSink({
-    url,
-    ...accessOf('ALERTMANAGER', url),
-    labels: { ...(query === undefined ? { target } : { query }), ...Object.fromEntries(alertLabel ?? []) },
+    ...options,
     labelsOf,
-    link: () => run.query?.link,
+    link: server?.link ?? (() => run.query?.link),
     state: run.stateFile?.state,
     isReplaying: () => run.replaying,
     onNotice: sayNotice,

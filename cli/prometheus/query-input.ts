@@ -24,6 +24,8 @@ export class QueryInput {
   readonly keys: SeriesKeys;
   /** Whether the rows that are passing are history. */
   replaying = true;
+  /** Why Prometheus can't be read, while it can't. */
+  outage?: string;
   /** Hears when the history has been learned for the first time. */
   onCaughtUp?: () => void;
   private readonly paging: ReturnType<ReturnType<typeof pagingOf>>;
@@ -37,10 +39,11 @@ export class QueryInput {
   ) {
     const { prometheus: url = '', query = '', step, since, queryOffset, key, series } = flags;
     const access = accessOf('PROMETHEUS', [url]);
-    this.paging = pagingOf(
-      { url, query, step, since, queryOffset, follow, onNotice: sayNotice, ...access },
-      '--prometheus',
-    )();
+    const onNotice = (notice: MonitoringNotice): void => {
+      if (notice.kind !== 'warning') this.outage = notice.kind === 'outage' ? notice.message : undefined;
+      sayNotice(notice);
+    };
+    this.paging = pagingOf({ url, query, step, since, queryOffset, follow, onNotice, ...access }, '--prometheus')();
     // A run may have stopped within a step, so that one is read again. Each key skips what it has had.
     this.paging.start = (state && latestTime(state)) ?? this.paging.start;
     const names = [key, series].flatMap((list) => list?.split(',') ?? []).map((name) => name.trim());

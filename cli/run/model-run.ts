@@ -3,7 +3,7 @@ import { checkKeyFlags, type KeyFlags } from '../flags/keys.js';
 import { type ModelFlags, type ModelOptions, modelOptions } from '../flags/model.js';
 import type { ForecastReport } from '../report/forecast-report.js';
 import type { Feed } from './feed.js';
-import { Run, type RunFlags } from './run.js';
+import type { Run, RunFlags } from './run.js';
 
 export interface ModelRunFlags extends Omit<ModelFlags, 'time'>, KeyFlags, RunFlags {}
 
@@ -15,16 +15,12 @@ interface ModelRun {
   report?: ForecastReport;
 }
 
-/**
- * Gives nothing if a signal comes before the first row. `watched` says that the report will be given the incidents,
- * and that a query is followed.
- */
+/** Gives nothing if a signal comes before the first row. `watched` says that the report will be given the incidents. */
 export async function startModelRun(
-  file: string | undefined,
+  run: Run,
   flags: ModelRunFlags,
   { watched = false } = {},
 ): Promise<ModelRun | undefined> {
-  const run = new Run(file, flags, { follow: watched });
   const feed = await run.open(modelOptions({ ...flags, time: undefined }), { needsTarget: true });
   if (!feed) return undefined;
   checkKeyFlags(flags);

@@ -50,7 +50,8 @@ export class Run {
   readonly query?: QueryInput;
   /** Whether the rows have no end of their own: they come from a pipe, a terminal or a query that is followed. */
   live = false;
-  private ended = false;
+  /** Whether the input has been read to its end. */
+  ended = false;
   private rows = 0;
   private savedAt = 0;
 

@@ -8,8 +8,6 @@ export class IncidentTally {
   rows = 0;
   /** Whether any row had a value. */
   valued = false;
-  /** Those that opened, less those that closed. */
-  stillOpen = 0;
   private longest = 0;
   private groups = 0;
   private readonly names = new Set<string>();
@@ -26,7 +24,6 @@ export class IncidentTally {
   }
 
   addEvent({ status, reason }: Incident): void {
-    this.stillOpen += status === 'open' ? 1 : -1;
     if (status === 'open') this.reasons.set(reason, (this.reasons.get(reason) ?? 0) + 1);
   }
 

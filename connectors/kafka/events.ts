@@ -12,6 +12,8 @@ export type KafkaEvent =
       replayed: number;
       milliseconds: number;
       openIncidents?: number;
+      /** Those that are open. */
+      incidents?: Incident[];
     }
   /** All before `offset` is done. That is `messages` more than before, and `lag` offsets short of the end. */
   | { type: 'committed'; partition: number; offset: number; messages: number; lag: number; openIncidents?: number }
@@ -26,7 +28,7 @@ export type KafkaEvent =
   | { type: 'evicted'; partition: number; key: string }
   /** A message's record has no forecast, since its key has no model and `maxKeys` others are active. */
   | { type: 'turned-away'; partition: number; key: string }
-  /** A processor has written an incident. The partition's `openIncidents` come with `restored` and `committed`. */
+  /** A processor has committed an incident. The partition's `openIncidents` come with `restored` and `committed`. */
   | { type: 'incident'; partition: number; incident: Incident }
   /** Kafka has stopped answering, and is being tried again. */
   | { type: 'interrupted'; reason: string }

@@ -124,7 +124,7 @@ export class Committer {
 
     const messages = this.stateRecords(stopping && plan.snapshotInterval > 0);
     messages.push(headRecord(this.head(stopping)));
-    const open = plan.incidents && { openIncidents: table.openIncidents };
+    const open = plan.watches && { openIncidents: table.openIncidents };
     const writes = [...outbox.writes(), { topic: plan.state, partition, messages }];
     const consumed = { group: plan.group, topic: plan.input.name, partition };
     const [offsets] = await this.writer.commit(writes, { ...consumed, offset: Math.max(offset, this.writtenUntil) });

@@ -1,4 +1,6 @@
+import { openIncidents } from '../../../operators/incidents.js';
 import { type Evictions, KeyLimit, type Place } from '../../../src/key-limit.js';
+import type { Incident } from '../../../src/records.js';
 import type { KafkaMessage, Outgoing } from '../client/types.js';
 import { Backlog } from './backlog.js';
 import type { KeyPipeline } from './key-pipeline.js';
@@ -39,7 +41,11 @@ export class KeyTable {
   private changes: Outgoing[] = [];
   private lastBytes = 0;
 
-  constructor(private readonly settings: TableSettings) {
+  /** `held` is the process's map of states, in which it keeps its own. */
+  constructor(
+    private readonly settings: TableSettings,
+    private readonly held?: Map<string, KeyPipeline['state']>,
+  ) {
     this.backlog = new Backlog(settings.snapshotInterval);
   }
 
@@ -84,6 +90,7 @@ export class KeyTable {
     this.lastBytes = bytes?.length ?? 0;
     const entry = { pipeline, savedAs, chunks, sha256, bytes: this.lastBytes, openIncidents: 0 };
     this.places.set(key, entry, { seenAt: next, absence });
+    this.held?.set(key, pipeline.state);
     if (savedAs !== key) this.rebuilt.add(key);
   }
 
@@ -109,6 +116,8 @@ export class KeyTable {
       this.changes.push(keyRecord(key, { next: message.offset, chunks: 0 }));
       this.owedBytes += KEY_RECORD_BYTES + key.length;
     }
+    // Another partition may have had the same key, and have dropped it.
+    this.held?.set(key, pipeline.state);
     this.advance(key, message, true);
   }
 
@@ -120,6 +129,11 @@ export class KeyTable {
   noteIncidents(key: string, opened: number): void {
     (this.places.get(key)?.value as Entry).openIncidents += opened;
     this.openIncidents += opened;
+  }
+
+  listIncidents(): Incident[] {
+    const troubled = this.places.all().filter(({ value }) => value.openIncidents > 0);
+    return troubled.flatMap(({ key, value }) => openIncidents(value.pipeline.state).map((open) => ({ key, ...open })));
   }
 
   forget(key: string): void {
@@ -156,7 +170,12 @@ export class KeyTable {
   }
 
   close(): void {
-    for (const { value } of this.places.all()) value.pipeline.close();
+    for (const { key, value } of this.places.all()) this.release(key, value);
+  }
+
+  private release(key: string, { pipeline }: Entry): void {
+    pipeline.close();
+    if (this.held?.get(key) === pipeline.state) this.held.delete(key);
   }
 
   /** Adds a model's records, and gives its size. */
@@ -182,7 +201,7 @@ export class KeyTable {
   }
 
   private drop(key: string, entry: Entry): void {
-    entry.pipeline.close();
+    this.release(key, entry);
     this.openIncidents -= entry.openIncidents;
     if (entry.openIncidents > 0) this.abandoned.push([key, entry.pipeline.state]);
     this.backlog.delete(key);

@@ -33,7 +33,7 @@ export class Learner {
   groups?: PartitionGroups;
 
   constructor(private readonly plan: Plan) {
-    this.table = new KeyTable(plan);
+    this.table = new KeyTable(plan, plan.options.states);
     this.journal = new Journal(plan.chunkBytes);
     if (plan.options.groupIncidents) this.groups = new PartitionGroups();
   }
@@ -62,7 +62,7 @@ export class Learner {
     const pipeline = this.open(key, state);
     table.restore(key, pipeline, savedAs, saved);
     if (table.pipelineOf(key) !== pipeline) return;
-    if (this.plan.incidents) table.noteIncidents(key, openIncidents(state).length);
+    if (this.plan.watches) table.noteIncidents(key, openIncidents(state).length);
     if (!hasOtherOptions(before, optionsOf(state))) return;
     this.relearned = true;
     table.noteRebuilt(key);
@@ -88,7 +88,7 @@ export class Learner {
       return outcome;
     }
     table.noteLearned(key, pipeline, message);
-    if (!this.plan.incidents) return outcome;
+    if (!this.plan.watches) return outcome;
     for (const record of outcome)
       if (record instanceof IncidentRecord) table.noteIncidents(key, record.incident.status === 'open' ? 1 : -1);
     return outcome;

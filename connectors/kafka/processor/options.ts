@@ -24,6 +24,8 @@ export interface KafkaProcessorOptions<T, R> extends ConsumerOptions<T> {
   encode?: Encode<R>;
   /** The topic for the incidents in the pipeline's forecasts, which are written as JSON in the same transactions. */
   incidents?: string;
+  /** Finds incidents though they have no topic. They come only to `onEvent`. */
+  watch?: boolean;
   /** Of the incidents, as in `incidents()`. */
   sensitivity?: number;
   /** Writes groups of incidents in their place, as `groupIncidents()` does. A group is of one partition's keys. */
@@ -32,6 +34,8 @@ export interface KafkaProcessorOptions<T, R> extends ConsumerOptions<T> {
   asynchronous?: boolean;
   /** The compacted topic for the models. It is created if need be. Default `<group>-<from>-state`. */
   stateTopic?: string;
+  /** Is kept filled with the state of each key that this process holds, as for `ask` or `liveServer`. Only read them. */
+  states?: Map<string, ModelState>;
   /** The most models in one partition. Past it, a new key has no forecasts until another goes quiet. Default 10,000. */
   maxKeys?: number;
   /** The least time between a partition's transactions, in milliseconds. Default 100. */
@@ -71,14 +75,20 @@ const RULES: Rules = {
   ]),
   encode: optional(FUNCTION),
   incidents: optional(TOPIC),
+  watch: optional(BOOLEAN),
   groupIncidents: optional(BOOLEAN),
   sensitivity: optional(['a number above 0', (value) => Number.isFinite(value) && Number(value) > 0]),
   asynchronous: optional(BOOLEAN),
   stateTopic: optional(TOPIC),
+  states: optional(['a Map', (value) => value instanceof Map]),
   maxKeys: optional(atLeast(1)),
   commitInterval: optional(atLeast(0)),
   snapshotInterval: optional(atLeast(0)),
 };
+
+export function findsIncidents({ incidents, watch }: Pick<Options, 'incidents' | 'watch'>): boolean {
+  return incidents !== undefined || watch === true;
+}
 
 export function stateTopicOf({ stateTopic, group, from }: Pick<Options, 'stateTopic' | 'group' | 'from'>): string {
   return stateTopic ?? `${group}-${from}-state`.replace(/[^\w.-]/g, '-');
@@ -89,7 +99,7 @@ export function checkProcessorOptions<T, R>(options: KafkaProcessorOptions<T, R>
   const { from, to, deadLetter, incidents, sensitivity } = options;
   const stateTopic = stateTopicOf(options);
   checkOptions('kafkaProcessor', { stateTopic }, { stateTopic: TOPIC });
-  if (sensitivity !== undefined || options.groupIncidents)
+  if ((sensitivity !== undefined && !options.watch) || options.groupIncidents)
     checkOptions('kafkaProcessor', { incidents }, { incidents: TOPIC });
   checkDistinct('kafkaProcessor', [from, to, deadLetter, incidents, stateTopic]);
 }

@@ -7,10 +7,10 @@ import { clauseOf, KafkaError, place } from '../errors.js';
 import { Origin } from '../origin.js';
 import type { Invalid, KeyedRow } from './intake.js';
 import { AsynchronousPipeline, type KeyPipeline, type Operator, SynchronousPipeline } from './key-pipeline.js';
-import type { Options } from './options.js';
+import { findsIncidents, type Options } from './options.js';
 import { RESET } from './refusals.js';
 
-export type PipelineOptions = Pick<Options, 'pipeline' | 'asynchronous' | 'incidents' | 'sensitivity'>;
+export type PipelineOptions = Pick<Options, 'pipeline' | 'asynchronous' | 'incidents' | 'watch' | 'sensitivity'>;
 
 /** The records that a message made, or why it is invalid. */
 export type Outcome = unknown[] | Invalid;
@@ -39,7 +39,7 @@ export function openPipeline(
   onLate: (error: unknown) => void = () => {},
 ): KeyPipeline {
   const own = options.pipeline(state, key) as Operator;
-  const operator = options.incidents === undefined ? own : withIncidents(own, key, options.sensitivity);
+  const operator = findsIncidents(options) ? withIncidents(own, key, options.sensitivity) : own;
   if (options.asynchronous) return new AsynchronousPipeline(state, operator);
   return new SynchronousPipeline(state, operator, onLate);
 }

@@ -8,7 +8,7 @@ import { patientDecode } from '../decoding.js';
 import { KafkaError } from '../errors.js';
 import { decodeJson, type Encode, encodeJson, type Stored } from '../formats.js';
 import { Intake } from './intake.js';
-import { type Options, stateTopicOf } from './options.js';
+import { findsIncidents, type Options, stateTopicOf } from './options.js';
 import { changedPartitions } from './refusals.js';
 import { setupOf } from './setup.js';
 import type { Setup } from './state-format.js';
@@ -23,6 +23,8 @@ export interface Plan {
   state: Topic;
   deadLetters?: Topic;
   incidents?: Topic;
+  /** Whether incidents are found, with or without that topic. */
+  watches: boolean;
   setup: Setup;
   intake: Intake;
   encode: Encode<unknown>;
@@ -93,6 +95,7 @@ export async function makePlan(
   const compacted = input.cleanup?.includes('compact') ?? false;
   return {
     ...{ options, group: options.group, client, input, output, state, deadLetters, incidents, onStored },
+    watches: findsIncidents(options),
     setup: setupOf(options),
     intake: new Intake(patientDecode(options.decode ?? decodeJson, client), options.key, input.partitions),
     encode: options.encode ?? encodeJson,

@@ -60,7 +60,7 @@ export class Restore {
         ? await this.resume(head, saved)
         : { offset: await this.position.first(), writtenUntil: 0, relearned: false };
       const [keys, replayed] = [table.size, table.backlog.rows];
-      const open = plan.incidents && { openIncidents: table.openIncidents };
+      const open = plan.watches && { openIncidents: table.openIncidents, incidents: table.listIncidents() };
       const milliseconds = performance.now() - startedAt;
       plan.client.report({ type: 'restored', partition, keys, replayed, milliseconds, ...open });
       return restored;
