@@ -1,12 +1,12 @@
-// `npm run example:live`: the live page for made-up hosts, at PORT or else 8080. A quarter of an hour passes each second.
+// `npm run example:live`: the live page for made-up hosts, at PORT or else 8080. Half an hour passes each second.
 import { concat, interval, map, mergeMap, range, tap } from 'rxjs';
 import { incidents, modelState, slantsByKey } from 'rx-slants';
 import { liveServer } from 'rx-slants/server';
 
-const HOSTS = ['api-1', 'api-2', 'cache-1', 'db-1', 'db-2', 'queue-1', 'web-1', 'web-2', 'web-3'];
-const STEP_MS = 900_000;
-const DAY = 96;
-const HISTORY = 16 * DAY;
+const HOSTS = ['api-1', 'api-2', 'cache', 'db-1', 'db-2', 'web-1', 'web-2'];
+const STEP_MS = 1_800_000;
+const DAY = 48;
+const HISTORY = 14 * DAY;
 const START = STEP_MS * (Math.floor(Date.now() / STEP_MS) - HISTORY);
 
 /** A daily cycle with noise. Every two days web-2 runs hot and api-1 fails, and db-1 creeps up to its limit. */
@@ -15,9 +15,9 @@ function cpuOf(host: string, t: number): number {
   const noise = 3 * (Math.random() + Math.random() - 1);
   const usual = 30 + 3 * n + (10 + n) * Math.sin((2 * Math.PI * t) / DAY + n / 4) + noise;
   const since = (start: number): number => (t < start ? Infinity : (t - start) % (2 * DAY));
-  if (host === 'web-2' && since(HISTORY - 10) < 24) return Math.min(100, usual + 25);
-  if (host === 'api-1' && since(HISTORY - 50) < 12) return 2 + noise / 2;
-  if (host === 'db-1') return Math.min(100, 50 + (38 * t) / HISTORY + noise / 3);
+  if (host === 'web-2' && since(HISTORY - 4) < 20) return Math.min(100, usual + 25);
+  if (host === 'api-1' && since(HISTORY - 40) < 6) return 2 + noise / 2;
+  if (host === 'db-1') return Math.min(100, 50 + (38.5 * t) / HISTORY + noise / 3);
   return usual;
 }
 

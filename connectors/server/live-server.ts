@@ -41,6 +41,8 @@ export interface LiveServerOptions {
 export interface LiveServer {
   /** Where the page is, with no slash at the end. */
   readonly url: string;
+  /** The one that it listens on. */
+  readonly port: number;
   /** Takes each record, each row's records from `slantsVector`, and each incident. It is made for `tap`. */
   readonly add: <T extends Forecast | Record<string, Forecast> | Incident>(value: T) => void;
   /** The address of one key's page. It is made for `alertmanagerSink`. */
@@ -110,9 +112,11 @@ export async function liveServer(options: LiveServerOptions): Promise<LiveServer
   } catch (error) {
     throw new Error(`can't serve on ${host}:${port}: ${(error as Error).message}`, { cause: error });
   }
-  const url = publicUrl?.replace(/\/+$/, '') ?? urlOf(host, server.address() as AddressInfo);
+  const address = server.address() as AddressInfo;
+  const url = publicUrl?.replace(/\/+$/, '') ?? urlOf(host, address);
   return {
     url,
+    port: address.port,
     add: (value) => board.add(value),
     link(key, series) {
       const names = new URLSearchParams({ ...(key !== undefined && { key }), ...(series !== undefined && { series }) });

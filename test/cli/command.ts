@@ -25,8 +25,8 @@ export function slants(args, input = '') {
 }
 
 /** Starts the built command, with its standard input open and its output not yet read. */
-export function start(args) {
-  const child = spawn(process.execPath, [bin, ...args.map(String)]);
+export function start(args, env = {}) {
+  const child = spawn(process.execPath, [bin, ...args.map(String)], { env: { ...process.env, ...env } });
   onTestFinished(() => void child.kill('SIGKILL'));
   child.stdin.on('error', () => {});
   const run = { child, stdout: '', stderr: '', status: once(child, 'close').then(([code]) => code), records };
@@ -37,6 +37,25 @@ export function start(args) {
     await vi.waitUntil(() => run.stdout.split('\n').length > count, { timeout: 120_000, interval: 5 });
   }
   return run;
+}
+
+/** Starts the built command with `--serve`, and waits for its address. */
+export async function startServing(args, env = {}) {
+  const run = start([...args, '--serve', 0], env);
+  run.child.stdout.on('data', (text) => (run.stdout += text));
+  const said = (pattern) =>
+    vi.waitUntil(
+      () => {
+        if (run.child.exitCode !== null && !pattern.test(run.stderr)) throw new Error(run.stderr);
+        return pattern.exec(run.stderr);
+      },
+      { timeout: 120_000, interval: 20 },
+    );
+  const [, port] = await said(/live page is at \S+:(\d+)/);
+  const url = `http://127.0.0.1:${port}`;
+  const body = (path) => fetch(url + path).then((reply) => reply.json());
+  const stop = (signal = 'SIGTERM') => (run.child.kill(signal), run.status);
+  return Object.assign(run, { url, body, said, stop });
 }
 
 export const experiment = (rows, name = 'stationary') => [...simulate(name, rows)];

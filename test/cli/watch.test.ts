@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { csv, parsed, pathFor, saved, slants, start } from './command.js';
+import { csv, parsed, pathFor, saved, slants, start, startServing } from './command.js';
 
 const hour = (t) => new Date(Date.UTC(2025, 0, 1, t)).toISOString();
 const cpu = (t, down = true) => (down && t >= 400 && t < 405 ? 0 : 50 + Math.sin(t * t));
@@ -99,5 +99,51 @@ describe('slants watch', () => {
     expect(slants(['watch', saved(csv(rows.slice(0, 20)))]).stderr).toContain('That says little yet');
     const empty = csv(rows.map(({ time }, t) => ({ time, cpu: null, load: t })));
     expect(slants(['watch', saved(empty), '--target', 'cpu']).status).toBe(1);
+  });
+});
+
+describe('slants watch --serve', () => {
+  it('keeps serving after a file ends, and shows a saved state before any row has come', async () => {
+    const flags = ['--key', 'host', '--lags', 1, '--state', pathFor('served.state')];
+    const first = await startServing(['watch', saved(csv(hosts('db').slice(0, 806))), ...flags]);
+    await first.said(/1 still open.*Still serving/s);
+    expect(await first.body('/api/incidents')).toMatchObject([{ key: 'db', message: parsed(first.stdout)[0].message }]);
+    const answer = await first.body('/api/ask?key=web&horizon=1d');
+    expect(answer.next).toHaveLength(24);
+    expect(await first.stop()).toBe(0);
+
+    const second = await startServing(['watch', '-', ...flags]);
+    expect(await second.body('/api/keys')).toMatchObject(['db', 'web'].map((key) => ({ key, index: 402 })));
+    expect(await second.body('/api/incidents')).toMatchObject([{ key: 'db', first: { index: 400 } }]);
+    expect(await second.body('/api/ask?key=web&horizon=1d')).toEqual(answer);
+    second.child.stdin.end(csv(hosts('db').slice(806)));
+    await second.said(/Still serving/);
+    expect(await second.body('/api/incidents')).toEqual([]);
+    expect(await second.stop('SIGINT')).toBe(0);
+  });
+
+  it('serves the series of --targets, on another address only to those who have the token', async () => {
+    const file = saved(csv(rows.slice(0, 50).map((row, t) => ({ ...row, disk: t }))));
+    const args = ['watch', file, '--targets', 'all', '--serve-host', '0.0.0.0'];
+    expect(slants([...args, '--serve', 0])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('set SLANTS_SERVE_TOKEN, or add --serve-without-token'),
+    });
+    const run = await startServing(args, { SLANTS_SERVE_TOKEN: 'sesame' });
+    await run.said(/Still serving/);
+    const keysFor = (token) => fetch(`${run.url}/api/keys`, { headers: { authorization: `Bearer ${token}` } });
+    expect((await keysFor('sesame-seed')).status).toBe(401);
+    expect(await (await keysFor('sesame')).json()).toMatchObject([{ series: 'cpu' }, { series: 'disk', actual: 49 }]);
+    await run.stop();
+    expect(run.stdout + run.stderr).not.toContain('sesame');
+  });
+
+  it.each([
+    [['--serve-host', '127.0.0.1'], '--serve-host needs --serve'],
+    [['--serve', 0, '--serve-url', 'http://me:secret@ops.example'], 'with no login'],
+  ])('refuses %j', (flags, message) => {
+    const { status, stderr } = slants(['watch', '-', ...flags]);
+    expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+    expect(stderr).not.toContain('secret');
   });
 });
