@@ -6,7 +6,7 @@ import { warning } from '../report/blocks.js';
 import { html } from '../report/markup.js';
 import { address, chosen, type Named, namesOf, QUESTION } from './address.js';
 import { outlook } from './outlook.js';
-import { heading, incidentList, keyList } from './overview.js';
+import { hasKeys, heading, incidentList, keyList } from './overview.js';
 import { Polled, Refused } from './polled.js';
 import { Region } from './region.js';
 import { story } from './story.js';
@@ -53,6 +53,7 @@ async function showAll(): Promise<void> {
   offset = overview.offset;
   shown = chosen() ?? overview.incidents[0] ?? overview.listed[0] ?? shown;
   document.title = `${overview.incidentCount ? `(${overview.incidentCount}) ` : ''}${overview.title}`;
+  search.hidden = !hasKeys(overview);
   top.show(heading(overview));
   incidents.show(incidentList(overview, shown));
   keys.show(keyList(overview, shown));

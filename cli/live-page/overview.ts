@@ -11,11 +11,21 @@ import { keyName, placeText, reasonTag, severityText } from './words.js';
 
 const SPARK = { width: 80, height: 22 };
 
+/** A longer key gets a line of its own. */
+const SHORT_KEY = 24;
+
+const compact = (value: number): string =>
+  Math.abs(value) >= 1e5 && Math.abs(value) < 1e15
+    ? value.toLocaleString('en', { notation: 'compact', maximumSignificantDigits: 3 })
+    : figure(value);
+
 const whole = (n: number): string => n.toLocaleString('en');
 
-export function heading({ title, activity, problem, keyCount, isPartial, listed }: Overview): Content {
-  const hasKeys = keyCount !== 1 || listed.length === 0 || listed[0].key !== undefined;
-  const facts = [activity, hasKeys && `${count(keyCount, 'key')}${isPartial ? ' in this process' : ''}`];
+export const hasKeys = ({ listed }: Overview): boolean => listed.length === 0 || listed[0].key !== undefined;
+
+export function heading(overview: Overview): Content {
+  const { title, activity, problem, keyCount, isPartial } = overview;
+  const facts = [activity, hasKeys(overview) && `${count(keyCount, 'key')}${isPartial ? ' in this process' : ''}`];
   return [
     html`<h1><bdi>${title}</bdi></h1>`,
     html`<p class="source">${facts.filter(Boolean).join(' · ')}</p>`,
@@ -66,10 +76,12 @@ function sparkline(values: Listed['values']): Markup {
 }
 
 function keyEntry(listed: Listed, shown: Named | undefined): Markup {
-  const { target, open, values, actual } = listed;
-  const content = html`<span>${label(listed, target)} ${open && html`<span class="tag open">incident</span>`}</span>
+  const { key = '', target, open, values, actual } = listed;
+  const content = html`<span class="${key.length > SHORT_KEY && 'long'}"
+      >${label(listed, target)} ${open && html`<span class="tag open">incident</span>`}</span
+    >
     <span class="${open && 'open'}">${sparkline(values)}</span>
-    <span class="value">${actual === null ? '–' : figure(actual)}</span>`;
+    <span class="value">${actual === null ? '–' : compact(actual)}</span>`;
   return entry(listed, shown, content);
 }
 
@@ -87,7 +99,7 @@ export function keyList(overview: Overview, shown?: Named): Content {
   const { listed, keyCount, matches, isPartial } = overview;
   const elsewhere = isPartial ? ' Other processes of the group may hold other keys.' : '';
   return [
-    html`<h2>${listed.length > 0 && listed[0].key === undefined ? 'Series' : 'Keys'}</h2>`,
+    html`<h2>${hasKeys(overview) ? 'Keys' : 'Series'}</h2>`,
     html`<ul class="entries">
       ${listed.map((each) => keyEntry(each, shown))}
     </ul>`,
