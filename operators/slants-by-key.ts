@@ -1,32 +1,13 @@
-import { concatWith, defer, EMPTY, mergeMap, type OperatorFunction, pipe } from 'rxjs';
-import { SlantsError } from '../src/errors.js';
-import { Forecaster, type SavedForecaster } from '../src/forecast/forecaster.js';
-import { KeyedForecaster, type KeyPolicy, type SavedKeyed } from '../src/forecast/keyed.js';
-import { forecasterPlan } from '../src/forecast/plan.js';
-import { onMismatch, relearned } from '../src/forecast/relearn.js';
+import type { OperatorFunction } from 'rxjs';
 import { SLANTS_OPTIONS } from '../src/forecast/slants-options.js';
-import { DEFAULT_MAX_KEYS, LIMITS } from '../src/limits.js';
 import { OptionReader } from '../src/options.js';
-import type { Forecast, Row, Warning } from '../src/records.js';
-import { field, type Fields } from '../src/feed/rows/fields.js';
-import type { SeriesName } from '../src/feed/rows/names.js';
-import { isName, namedSeries } from '../src/feed/rows/window-options.js';
-import type { Settings } from '../src/state/part.js';
-import { mapHosting, memberNames } from './members.js';
+import type { Forecast, Row } from '../src/records.js';
+import { KEY_OPTIONS, keyedStage, type KeyOptions } from './keyed.js';
+import { memberNames } from './members.js';
 import type { SlantsOptions } from './slants.js';
 import { firstStage } from './stage.js';
 
-export interface SlantsByKeyOptions<T = unknown> extends SlantsOptions<T> {
-  /** The field that says which series a row belongs to, or a function that does. */
-  key: SeriesName<T> | ((row: T) => string | number | null | undefined);
-  /** The most models kept. Beyond it, a new key has no forecasts until another goes quiet. Default 10,000. */
-  maxKeys?: number;
-  /** Evicts a key that was in none of this many latest rows, of all keys. By default keys never go idle. */
-  idleRows?: number;
-}
-
-/** With this many rows and none that fits, it is the options that are wrong. */
-const MOST_MISFITS = 100;
+export interface SlantsByKeyOptions<T = unknown> extends SlantsOptions<T>, KeyOptions<T> {}
 
 /**
  * `slants` with one model for each key. A bad row is reported to `onWarning` and counts as a row of missing values,
@@ -41,68 +22,7 @@ const MOST_MISFITS = 100;
  * rows$.pipe(slantsByKey({ key: 'host', target: 'cpu' })).subscribe(({ key, anomaly }) => console.log(key, anomaly));
  */
 export function slantsByKey<T extends Row>(options: NoInfer<SlantsByKeyOptions<T>>): OperatorFunction<T, Forecast> {
-  const reader = new OptionReader('slantsByKey', options as SlantsByKeyOptions, [
-    'key',
-    'maxKeys',
-    'idleRows',
-    'members',
-    ...SLANTS_OPTIONS,
-  ]);
-  const { key } = reader.given;
-  if (typeof key !== 'function' && !isName(key)) reader.refuse('key', 'the name of a field, or a function', key);
-  const keyField = typeof key === 'function' ? undefined : String(key);
-  const plan = forecasterPlan(reader, { keyField, guests: memberNames(reader) });
-  if (keyField !== undefined && namedSeries(plan.lagger.window).includes(keyField)) {
-    reader.refuse('key', 'a field that is neither the target nor an input', key);
-  }
-  const policy: Omit<KeyPolicy, 'onWarning'> = {
-    keyOf: typeof key === 'function' ? key : (row) => field(Object(row) as Fields, String(key)),
-    maxKeys: reader.whole('maxKeys', 1, LIMITS.keys) ?? DEFAULT_MAX_KEYS,
-    idleRows: reader.whole('idleRows', 1) ?? Infinity,
-  };
-
-  const make = (name: string, saved?: SavedForecaster): Forecaster => new Forecaster(plan, saved, name);
-  const remake = (keyed: SavedKeyed | undefined, was: Settings): KeyedForecaster =>
-    new KeyedForecaster((name, saved) => (saved ? relearned(plan, saved, was, name) : make(name)), keyed);
-
-  return firstStage(reader, (run) => {
-    const models = run.lease.acquire(
-      'slantsByKey',
-      { key: keyField, ...plan.settings },
-      (saved?: SavedKeyed) => new KeyedForecaster(make, saved),
-      onMismatch(plan, run, remake),
-    );
-    const forecasts = mapHosting(reader, run, (host) => {
-      const evicted: string[] = [];
-      const onWarning = (warning: Warning): void => {
-        if (warning.kind === 'evicted-key') evicted.push(warning.key as string);
-        run.onWarning(warning);
-      };
-      const own = { ...policy, onWarning, host };
-      return (row: T) => {
-        const record = models.push(row, own);
-        if (evicted.length > 0) record.evicted = evicted.splice(0);
-        return record;
-      };
-    });
-    return pipe(forecasts, onceOneFits(models));
-  });
-}
-
-/** Holds records back while no row has fitted, so that a misspelt name consumes nothing. */
-function onceOneFits(models: KeyedForecaster): OperatorFunction<Forecast, Forecast> {
-  const held: Forecast[] = [];
-  const giveUp = (): never => {
-    throw new SlantsError(
-      'row',
-      `${models.misfit?.message}. None of the first ${held.length} rows fits: check the names in the options`,
-    );
-  };
-  return pipe(
-    mergeMap((record: Forecast) => {
-      held.push(record);
-      return !models.misfit ? held.splice(0) : held.length < MOST_MISFITS ? EMPTY : giveUp();
-    }),
-    concatWith(defer(() => (held.length > 0 ? giveUp() : EMPTY))),
-  );
+  const known = [...KEY_OPTIONS, 'members', ...SLANTS_OPTIONS] as const;
+  const reader = new OptionReader('slantsByKey', options as SlantsByKeyOptions, known);
+  return firstStage(reader, keyedStage<T>(reader, { guests: memberNames(reader) }));
 }

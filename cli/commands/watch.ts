@@ -49,6 +49,7 @@ Examples:
   slants watch cpu.csv
   slants watch hosts.csv --target cpu --key host --state hosts.state --group-incidents
   slants watch server.csv --targets all --group-incidents
+  slants watch hosts.csv --targets cpu,memory --key host
   slants watch requests.jsonl --grid 1m --aggregate count --empty zero
   slants watch --prometheus http://localhost:9090 --query node_load1 --alertmanager http://localhost:9093 --serve 8080
   tail -n +1 -f feed.csv | slants watch - --target load | ./page-someone
@@ -99,7 +100,7 @@ async function watchOne(flags: WatchFlags, { run, state, tally }: Setting): Prom
 }
 
 async function watchSeveral(flags: WatchFlags, { run, state, tally }: Setting): Promise<Watch | undefined> {
-  const other = (['target', 'key', 'report'] as const).find((name) => flags[name] !== undefined);
+  const other = (['target', 'report'] as const).find((name) => flags[name] !== undefined);
   if (other) throw new UsageError(`--targets can't go with --${other}, which is for one series of each row`);
   const targets = flags.targets?.join() === 'all' ? undefined : flags.targets;
   const options = modelOptions({ ...flags, time: undefined });
@@ -107,9 +108,8 @@ async function watchSeveral(flags: WatchFlags, { run, state, tally }: Setting): 
   const feed = await run.open({ ...options, inputs: inputs && [...new Set([...(targets ?? []), ...inputs])] });
   if (!feed) return undefined;
   checkKeyFlags(flags);
-  // A query's series are keys, even with no --key.
-  if (flags.key !== undefined) throw new UsageError("--targets needs --series to make one row of a query's series");
-  const shared = { time: feed.time, state, onWarning: run.warnings.ofRow };
+  const { key, maxKeys, idleRows } = flags;
+  const shared = { key, maxKeys, idleRows, time: feed.time, state, onWarning: run.warnings.ofRow };
   const model = pipe(
     slantsVector<FileRow>({ ...options, ...shared, inputs, targets }),
     tap((records) => tally.addRow(records)),

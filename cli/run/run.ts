@@ -95,7 +95,7 @@ export class Run {
     const named = { ...given, target: given.target ?? (needsTarget ? impliedTarget(flags) : undefined) };
     const table = this.query
       ? this.query.open(named.target, !needsTarget, this.stop.signal)
-      : await this.openTable(columnOptions(named, flags, needsTarget), !needsTarget);
+      : await this.openTable(columnOptions(named, flags, needsTarget), !needsTarget && flags.key === undefined);
     if (this.query) this.live = this.query.follow;
     if (!table) return undefined;
     // A table may bring its own key, which from here on is as if it had been given.

@@ -29,6 +29,8 @@ const idOf = (key = '', series?: string): string =>
 export class Fleet {
   /** Least recently seen first. */
   private readonly watches = new Map<string, SeriesWatch>();
+  /** Of all the series that any key has had, since not every key need have the same. */
+  private readonly names = new Set<string | undefined>();
   private readonly clock: FeedClock;
   private readonly warnings = new Warnings();
   /** The series that have been said to miss records. */
@@ -39,6 +41,7 @@ export class Fleet {
   constructor(saved?: SavedFleet) {
     for (const watch of saved?.series ?? [])
       this.watches.set(idOf(watch.key, watch.series), new SeriesWatch(watch.key, watch.series, watch));
+    for (const { series } of this.watches.values()) this.names.add(series);
     this.clock = new FeedClock(saved?.clock);
     this.dueAt = saved?.dueAt ?? Infinity;
   }
@@ -64,7 +67,8 @@ export class Fleet {
     const events: Incident[] = [];
     const { time, key, evicted } = row[0].record;
     const instant = instantOf(time);
-    if (Array.isArray(evicted)) for (const gone of evicted) this.evict(gone, row, policy, events);
+    for (const { series } of row) this.names.add(series);
+    if (Array.isArray(evicted)) for (const gone of evicted) this.evict(gone, time, policy, events);
     for (const sighting of row) {
       const watch = this.admit(sighting, instant, policy, events);
       watch?.push(sighting, instant, policy.sensitivity, events);
@@ -76,10 +80,10 @@ export class Fleet {
     return told;
   }
 
-  private evict(key: string, row: readonly Sighting[], policy: FleetPolicy, events: Incident[]): void {
-    for (const { series, record } of row) {
+  private evict(key: string, time: Forecast['time'], policy: FleetPolicy, events: Incident[]): void {
+    for (const series of this.names) {
       const id = idOf(key, series);
-      (this.release(id) ?? policy.inherit?.(id))?.evict(record.time, events);
+      (this.release(id) ?? policy.inherit?.(id))?.evict(time, events);
     }
   }
 

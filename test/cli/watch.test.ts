@@ -89,6 +89,14 @@ describe('slants watch', () => {
     expect(slants(['watch', file, '--targets', 'all', '--target', 'cpu']).status).toBe(2);
   });
 
+  it('watches the --targets of each --key, across runs too', () => {
+    const all = hosts('db').map((row, t) => ({ ...row, disk: 20 + Math.cos(t * t) }));
+    const flags = ['--targets', 'all', '--key', 'host', '--lags', 1, '--state', pathFor('fleet.state')];
+    const events = [all.slice(0, 806), all].map((some) => parsed(slants(['watch', saved(csv(some)), ...flags]).stdout));
+    const whose = { key: 'db', series: 'cpu', first: { index: 400 } };
+    expect(events).toMatchObject(['open', 'closed'].map((status) => [{ status, ...whose }]));
+  });
+
   it('writes a report', () => {
     const page = pathFor('watch.html');
     expect(slants(['watch', saved(csv(rows)), '--report', page]).status).toBe(0);
