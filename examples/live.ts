@@ -1,5 +1,5 @@
 // `npm run example:live`: the live page for made-up hosts, at PORT or else 8080. Half an hour passes each second.
-import { concat, interval, map, mergeMap, range, tap } from 'rxjs';
+import { concat, interval, map, mergeMap, range } from 'rxjs';
 import { incidents, modelState, slantsByKey } from 'rx-slants';
 import { liveServer } from 'rx-slants/server';
 
@@ -30,9 +30,9 @@ concat(range(0, HISTORY), interval(1000).pipe(map((n) => HISTORY + n)))
   .pipe(
     mergeMap(rowsAt),
     slantsByKey({ key: 'host', target: 'cpu', time: 'time', horizon: '1d', above: 90, state, onWarning: () => {} }),
-    tap(server.add),
+    server.show(),
     incidents(),
-    tap(server.add),
+    server.show(),
   )
   .subscribe();
 console.log(`Open ${server.link()} (Ctrl-C stops the server)`);

@@ -129,7 +129,7 @@ async function watch(file: string | undefined, flags: WatchFlags): Promise<void>
   const format = flags.format ?? (process.stdout.isTTY ? 'text' : 'jsonl');
   const found = pipe(
     model,
-    server ? tap(server.add) : identity,
+    server ? server.show() : identity,
     incidents({ sensitivity: flags.sensitivity }),
     tap((event) => {
       tally.addEvent(event);

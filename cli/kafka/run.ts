@@ -1,5 +1,5 @@
 // `slants kafka` at work: a processor, with a log, servers, alerts and a clean stop around it.
-import { pipe, tap } from 'rxjs';
+import { pipe } from 'rxjs';
 import type { Decode } from '../../connectors/kafka/formats.js';
 import { commandProcessor } from '../../connectors/kafka/processor/kafka-processor.js';
 import type { Fields } from '../../src/feed/rows/fields.js';
@@ -35,7 +35,7 @@ export async function runKafka(flags: KafkaFlags & { group: string; to: string }
   });
   const states = new Map<string, ModelState>();
   const live = await startServer(flags, { state: states, title: from, health: () => health });
-  const pipeline: typeof forecasts = live ? (state, name) => pipe(forecasts(state, name), tap(live.add)) : forecasts;
+  const pipeline: typeof forecasts = live ? (state, name) => pipe(forecasts(state, name), live.show()) : forecasts;
   const sink = alertOptions(flags, { topic: from, group });
   const labelsOf = (name = ''): Record<string, string> => ({ [key ?? 'key']: name });
   const alerts = sink && new KafkaAlerts({ ...sink, labelsOf, link: live?.link });

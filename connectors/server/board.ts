@@ -16,6 +16,9 @@ import { Trail } from './trail.js';
 /** One state, or a state for each key. */
 export type States = ModelState | ReadonlyMap<string, ModelState>;
 
+/** A record, a row's records from `slantsVector`, or an incident. */
+export type Shown = Forecast | Record<string, Forecast> | Incident;
+
 /** A model with no keys has one, which is undefined. */
 type Key = string | undefined;
 
@@ -43,7 +46,7 @@ export class Board {
     return !isModelState(this.states);
   }
 
-  add(value: Forecast | Record<string, Forecast> | Incident): void {
+  add(value: Shown): void {
     if (findProvenance(value)) return this.addRecord(value as Forecast);
     if (isIncident(value)) return this.addIncident(value);
     for (const record of isTable(value) ? Object.values(value) : [value]) this.addRecord(record as Forecast);

@@ -4,12 +4,12 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { hostname } from 'node:os';
+import { type MonoTypeOperatorFunction, tap } from 'rxjs';
 import { show, SlantsError } from '../../src/errors.js';
 import { BOOLEAN, OptionReader } from '../../src/options.js';
-import type { Forecast, Incident } from '../../src/records.js';
 import { isModelState } from '../../src/state/model-state.js';
 import { isLoopback, isPublicUrl, isToken, PUBLIC_URL_RULE, TOKEN_RULE } from './access.js';
-import { Board, type States } from './board.js';
+import { Board, type Shown, type States } from './board.js';
 import { handlerOf, type Health } from './handler.js';
 import { routesOf } from './routes.js';
 
@@ -43,8 +43,10 @@ export interface LiveServer {
   readonly url: string;
   /** The one that it listens on. */
   readonly port: number;
-  /** Takes each record, each row's records from `slantsVector`, and each incident. It is made for `tap`. */
-  readonly add: <T extends Forecast | Record<string, Forecast> | Incident>(value: T) => void;
+  /** An operator that shows what passes through it. One goes after the model, and one after `incidents()`. */
+  readonly show: <T extends Shown>() => MonoTypeOperatorFunction<T>;
+  /** Shows one value, as from a processor's `onEvent`. */
+  readonly add: (value: Shown) => void;
   /** The address of one key's page. It is made for `alertmanagerSink`. */
   readonly link: (key?: string, series?: string) => string;
   close(): Promise<void>;
@@ -92,7 +94,7 @@ function urlOf(host: string, { address, port }: AddressInfo): string {
  * @example
  * const state = modelState();
  * const server = await liveServer({ port: 8080, state });
- * rows$.pipe(slantsByKey({ key: 'host', target: 'cpu', state }), tap(server.add), incidents(), tap(server.add)).subscribe();
+ * rows$.pipe(slantsByKey({ key: 'host', target: 'cpu', state }), server.show(), incidents(), server.show()).subscribe();
  */
 export async function liveServer(options: LiveServerOptions): Promise<LiveServer> {
   checkOptions(options);
@@ -117,6 +119,7 @@ export async function liveServer(options: LiveServerOptions): Promise<LiveServer
   return {
     url,
     port: address.port,
+    show: () => tap((value) => board.add(value)),
     add: (value) => board.add(value),
     link(key, series) {
       const names = new URLSearchParams({ ...(key !== undefined && { key }), ...(series !== undefined && { series }) });

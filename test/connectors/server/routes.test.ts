@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { from, tap } from 'rxjs';
+import { from } from 'rxjs';
 import { expect, it } from 'vitest';
 import { markReplay, Gate, withGates } from '../../../connectors/files/flow.js';
 import { Board } from '../../../connectors/server/board.js';
@@ -67,7 +67,7 @@ it('serves a model with no key, and one with several targets', async () => {
     const state = modelState();
     const server = await serve({ state });
     from(rows)
-      .pipe(model({ time: 'time', lags: 1, state, onWarning() {} }), tap(server.add), incidents(), tap(server.add))
+      .pipe(model({ time: 'time', lags: 1, state, onWarning() {} }), server.show(), incidents(), server.show())
       .subscribe();
     return server;
   }

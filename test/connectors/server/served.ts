@@ -44,10 +44,10 @@ export async function servedFleet(model = {}, options = {}) {
   rows
     .pipe(
       slantsByKey({ key: 'host', target: 'cpu', time: 'time', lags: 2, state, onWarning() {}, ...model }),
-      tap(server.add),
+      server.show(),
       tap((record) => records.set(record.key, record)),
       incidents(),
-      tap(server.add),
+      server.show(),
     )
     .subscribe((event) => events.push(event));
   return { ...server, state, records, events, send: (some) => some.forEach((row) => rows.next(row)) };
