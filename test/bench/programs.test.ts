@@ -6,6 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { createForecaster, simulate } from 'rx-slants';
 import { afterAll, expect, test, vi } from 'vitest';
 import { withSection } from '../../bench/experiments/page.js';
+import { lacksServers } from '../connectors/prometheus/servers.js';
 
 // Each test starts many processes, which is slow on a busy machine.
 vi.setConfig({ testTimeout: 600_000 });
@@ -81,4 +82,12 @@ test('all the experiments run, and each has its place in the docs', () => {
 test('a real experiment without its data names the flag', () => {
   const { status, stderr } = run('experiments/run', 'claims');
   expect([status, stderr]).toEqual([1, expect.stringContaining('needs --data')]);
+});
+
+test.skipIf(lacksServers)('the monitoring benchmark learns every sample, and then follows', () => {
+  const { status, stdout, stderr } = run('monitoring/run', '2', '--days', '1', '--follow', '6');
+  expect(status, stderr).toBe(0);
+  expect(stdout).toMatch(/^\| 2 +\| 576 /m);
+  expect(stdout).toMatch(/^\| 6 +\| \d/m);
+  expect(stderr).toContain('for 720 rows');
 });
