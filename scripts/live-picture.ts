@@ -12,7 +12,7 @@ const example = spawn(process.execPath, ['--import', 'tsx', 'examples/live.ts'],
   env: { ...process.env, PORT: '0' },
 });
 try {
-  const page = await browser.newPage({ viewport: { width: 1120, height: 725 } });
+  const page = await browser.newPage({ viewport: { width: 1120, height: 800 } });
   const [url] = /http\S+/.exec(String(await once(example.stdout, 'data'))) as string[];
   await page.goto(url);
   await page.locator('canvas').waitFor();
