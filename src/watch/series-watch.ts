@@ -8,7 +8,7 @@ import { LimitWatcher, type SavedLimitWatcher } from './limit-watcher.js';
 import { calmRows } from './pace.js';
 import type { Sighting } from './sighting.js';
 import { type SavedWatcher, Watcher } from './watcher.js';
-import { endedSentence, returnSentence, silenceSentence, subjectOf } from './wording.js';
+import { endedSentence, returnSentence, silenceSentence, standingSentence, subjectOf } from './wording.js';
 
 export interface SavedSeriesWatch {
   key?: string;
@@ -23,9 +23,21 @@ export interface SavedSeriesWatch {
   silent?: Episode;
 }
 
-/** How many incidents a series has open. */
-export function openIn({ watcher, limit, silent }: SavedSeriesWatch): number {
-  return [watcher.open, limit?.open, silent].filter(Boolean).length;
+type Names = Pick<SavedSeriesWatch, 'key' | 'series' | 'target' | 'label'>;
+
+/** Each as an opening, with its severity so far. A state doesn't keep an opening's figures. */
+function openings({ key, series, target, label }: Names, episodes: (Episode | null | undefined)[]): Incident[] {
+  return episodes.flatMap((episode) => {
+    if (!episode) return [];
+    const name = subjectOf(label ?? target ?? 'value', key);
+    const occasion = { ...episode.first, expected: null, actual: null, message: standingSentence(name, episode) };
+    return eventOf({ key, series, target, name }, episode, occasion);
+  });
+}
+
+/** The incidents that a saved series has open. */
+export function openIn(saved: SavedSeriesWatch): Incident[] {
+  return openings(saved, [saved.watcher.open, saved.limit?.open, saved.silent]);
 }
 
 export class SeriesWatch {
@@ -50,6 +62,11 @@ export class SeriesWatch {
     [this.index, this.target, this.label] = [saved?.index ?? null, saved?.target, saved?.label];
     this.silent = saved?.silent;
     this.subject = this.describe();
+  }
+
+  get open(): Incident[] {
+    const { key, series, target, label } = this;
+    return openings({ key, series, target, label }, [this.watcher.episode, this.limit?.now.open, this.silent]);
   }
 
   /** Takes the next record and its instant, and adds its events to `events`. */
