@@ -38,6 +38,10 @@ it('carries on from a state, answers for a key and a series, and relearns', () =
   const rest = run(rows.slice(200), { key: 'host', state });
   expect(rest).toEqual(run(rows, { key: 'host' }).slice(200));
   expect(ask(state, { key: 'b', series: 'disk', horizon: 1 }).next).toEqual(rest.at(-1).disk.next);
+  const [live, saved] = [before, modelState(before.toBytes())].map((each) =>
+    ask(each, { key: 'b', series: 'disk', horizon: 3 }),
+  );
+  expect(saved).toEqual(live);
   const [row] = run(rows.slice(200), { key: 'host', lags: 3, relearn: true, state: modelState(before.toBytes()) });
   expect(row).toMatchObject({ cpu: { index: 100 }, disk: { index: 100 } });
 });

@@ -55,7 +55,8 @@ function optionsOf({ lagsByInput, range, stepSize, target, ...settings }: Settin
 function planOf({ stage, settings }: Part, { answering, lagger }: SavedForecaster): ForecasterPlan {
   const timed = ('released' in lagger.calendar ? lagger.calendar.released : lagger.calendar)?.lastText != null;
   const options = { ...optionsOf(settings), ...(timed && { time: '' }), ...answering };
-  const targets = stage === 'slantsVector' ? (settings.target as Variant['targets']) : undefined;
+  const several = settings.target === 'all' || (Array.isArray(settings.target) && settings.target.length > 1);
+  const targets = stage === 'slantsVector' || several ? (settings.target as Variant['targets']) : undefined;
   const guests = (settings.members ?? []) as string[];
   return forecasterPlan(new OptionReader(stage, options, SLANTS_OPTIONS), { lineup: LINEUPS[stage], targets, guests });
 }
