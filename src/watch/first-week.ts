@@ -24,6 +24,7 @@ export const isOnTheHour = (instant: number, row: number): boolean => instant % 
 /** Whether another kind of day could explain a value, given the lowest and highest that the series routinely has. */
 export function mayBeTheDay(value: number, low: number, high: number, start: number, instant: number): boolean {
   const range = high - low;
-  if (value < low) return value >= low - range && (low <= 0 || value >= low / 2);
-  return value <= high + range || !hasSeenWork(start, instant);
+  if (low > 0 && value < low / 2) return false;
+  // The first few hours say nothing of a day's range.
+  return (value >= low - range && value <= high + range) || (value >= Math.min(low, 0) && !hasSeenWork(start, instant));
 }

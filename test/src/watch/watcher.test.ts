@@ -224,6 +224,11 @@ describe('in its first week', () => {
     expect(watch(160, load, undefined, { forecast: workday })).toEqual([]);
   });
 
+  it('a series may fall from the top of its first day', () => {
+    const load = (t) => 500 + 150 * Math.cos((2 * Math.PI * (t - 50)) / 288);
+    expect(watch(288, load, undefined, { minutes: 5, noise: 5 })).toEqual([]);
+  });
+
   it('but may not fall to nothing', () => {
     expect(openings(watch(160, workday, outages([82], 5)))).toEqual([82]);
   });
