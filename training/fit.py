@@ -11,7 +11,9 @@ import torch
 from network import KNOTS, Network, Outputs
 from torch import Tensor
 
-BATCH, GROUPS, RATE = 192, 3, 3.5e-3
+BATCH, GROUPS, RATE = 256, 2, 3.5e-3
+# Noise on the facts and on each family's inputs, so that the network can't lean on what only made-up series show.
+BLUR = 0.1, 0.015
 LEVELS = torch.special.ndtr(KNOTS)
 MASS = (-KNOTS * KNOTS / 2).softmax(0)
 # A tail's pinball loss is small however wrong it is, so the tails are weighed up.
@@ -79,7 +81,8 @@ def dependence_loss(out: Outputs, batch: Batch, errors: Tensor, seen: Tensor) ->
 
 def loss_of(network: Network, batch: Batch) -> tuple[Tensor, Tensor]:
     """By sample: the loss to descend, and the logarithm of the plain pinball loss, to report."""
-    out = network(batch.facts, batch.inputs, batch.steps, batch.ahead)
+    facts, inputs = (told + size * torch.randn_like(told) for told, size in zip(batch[:2], BLUR, strict=True))
+    out = network(facts, inputs, batch.steps, batch.ahead)
     quantiles = quantiles_of(out, batch)
     seen, actual = batch.actual.isfinite(), batch.actual.nan_to_num()
     floor = torch.where(batch.never_negative > 0, batch.zero, -1e30)[..., None]

@@ -1,6 +1,7 @@
 // The forecaster of a series' own past. Simple forecasters learn each row (own-past.ts), a trained network weighs them
 // (network/), and any step is worked out from those when it is asked for (project.ts).
 import type { Position } from '../feed/calendar/position.js';
+import { DAY_MS } from '../feed/time/zone.js';
 import { normalScore } from '../normal.js';
 import { isSame, saturate } from '../numbers.js';
 import { Calibration, farTrialsAt, type SavedCalibration } from './calibration.js';
@@ -13,6 +14,8 @@ import { Weightings } from './weightings.js';
 
 /** With next to no weight, it runs its network and tries its intervals this many times less often. */
 const WEAK_SLOWNESS = 13;
+/** Daily and slower rows leave time to spare, so it runs its network this many times as often. */
+const DAILY_HASTE = 5;
 const NONE: readonly number[][] = [];
 
 export interface ForecasterOptions extends SeriesOptions {
@@ -56,13 +59,14 @@ export class SeriesForecaster {
     const stray = past.isStray(series);
     this.negative ||= value < 0 && !stray;
     calibration.learn(position.tick, stray ? NaN : value);
-    own.slowness = weak ? WEAK_SLOWNESS : 1;
+    const slowness = weak ? WEAK_SLOWNESS : 1;
+    own.slowness = position.millis >= DAY_MS ? slowness / DAILY_HASTE : slowness;
     own.learn(row);
     const projection = this.forecast(position, horizon);
     if (!projection) return null;
-    if (past.count % own.slowness !== 0) return projection;
+    if (past.count % slowness !== 0) return projection;
     this.try(projection, 1, 1, position);
-    for (const step of farTrialsAt(past.count / own.slowness))
+    for (const step of farTrialsAt(past.count / slowness))
       if (step <= horizon) this.try(projection, step, step, position);
       else this.try(this.project(position, step, step), 1, step, position);
     return projection;
