@@ -1,13 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { askCommand } from './commands/ask.js';
-import { backtestCommand } from './commands/backtest.js';
-import { forecastCommand } from './commands/forecast.js';
-import { graphCommand } from './commands/graph.js';
-import { kafkaCommand } from './commands/kafka.js';
-import { simulateCommand } from './commands/simulate.js';
-import { watchCommand } from './commands/watch.js';
 import { exitCodeOf, messageOf } from './failure.js';
 import { say } from './output/terminal.js';
 
@@ -29,16 +22,19 @@ const program = new Command('slants')
   .version(version)
   .addHelpText('after', EXAMPLES)
   .exitOverride();
-const COMMANDS = [
-  forecastCommand,
-  askCommand,
-  backtestCommand,
-  watchCommand,
-  graphCommand,
-  kafkaCommand,
-  simulateCommand,
-];
-for (const command of COMMANDS.map((make) => make()))
+const COMMANDS: Record<string, () => Promise<Command>> = {
+  forecast: async () => (await import('./commands/forecast.js')).forecastCommand(),
+  ask: async () => (await import('./commands/ask.js')).askCommand(),
+  backtest: async () => (await import('./commands/backtest.js')).backtestCommand(),
+  watch: async () => (await import('./commands/watch.js')).watchCommand(),
+  graph: async () => (await import('./commands/graph.js')).graphCommand(),
+  kafka: async () => (await import('./commands/kafka.js')).kafkaCommand(),
+  simulate: async () => (await import('./commands/simulate.js')).simulateCommand(),
+};
+// Loading is much of a short run, so only the command that is named is loaded. Help and suggestions need them all.
+const named = process.argv[2];
+const needed = Object.hasOwn(COMMANDS, named) ? [COMMANDS[named]] : Object.values(COMMANDS);
+for (const command of await Promise.all(needed.map((load) => load())))
   program.addCommand(command.exitOverride().showHelpAfterError(`See slants ${command.name()} --help.`));
 
 // A failed write is dealt with where it is made. Unheard, it would end the process with a stack trace.
