@@ -1,12 +1,15 @@
-// `npm run docs:refresh`: rewrites the output that docs/tutorial.md and docs/questions.md show, and retakes docs/report.png.
-// The step with a topic needs a broker and shows no forecast, so it is left to its test.
-import { readFileSync, writeFileSync } from 'node:fs';
+// `npm run docs:refresh`: rewrites the output that the manual shows, and retakes docs/report.png.
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { launchChromium } from './chromium.js';
-import { QUESTIONS, Terminal, TUTORIAL, tutorialParts } from './tutorial.js';
+import { quietClient } from './kafka/admin.js';
+import { startCluster } from './kafka/broker.js';
+import { missingTool } from './kafka/jars.js';
+import { createTopics } from './kafka/topics.js';
+import { FILE_GUIDES, KAFKA_GUIDE, ROOT, Terminal, textOf, topicsOf } from './manual.js';
 
-const PICTURE = join(TUTORIAL, '../report.png');
+const PICTURE = join(ROOT, 'docs/report.png');
 const WIDTH = 860;
 const GAP = 20;
 
@@ -38,15 +41,30 @@ async function takePicture(report: string): Promise<void> {
   }
 }
 
-const terminal = new Terminal();
-try {
-  const { files, topic } = tutorialParts();
-  writeFileSync(TUTORIAL, terminal.replay(files) + topic);
-  writeFileSync(QUESTIONS, terminal.replay(readFileSync(QUESTIONS, 'utf8')));
-  await takePicture(join(terminal.folder, 'bikes.html'));
-  console.log(
-    'Wrote docs/tutorial.md, docs/questions.md and docs/report.png. Check that the words around the output still hold.',
-  );
-} finally {
-  terminal.close();
+async function refresh(page: string, env?: Record<string, string>): Promise<void> {
+  const terminal = new Terminal(env);
+  try {
+    const [before, report] = [textOf(page), join(terminal.folder, 'bikes.html')];
+    const after = terminal.replay(before);
+    writeFileSync(join(ROOT, page), after);
+    console.log(`${page} ${after === before ? 'is unchanged' : 'has new output'}.`);
+    if (existsSync(report)) await takePicture(report);
+  } finally {
+    terminal.close();
+  }
 }
+
+async function refreshWithBroker(page: string): Promise<void> {
+  const { brokers, stop } = await startCluster();
+  try {
+    await createTopics(quietClient(brokers), topicsOf(textOf(page)), 4);
+    await refresh(page, { KAFKA_BROKERS: brokers.join() });
+  } finally {
+    await stop();
+  }
+}
+
+for (const page of FILE_GUIDES) await refresh(page);
+const missing = missingTool();
+if (missing) console.warn(`${KAFKA_GUIDE} is left as it was: ${missing}.`);
+else await refreshWithBroker(KAFKA_GUIDE);

@@ -1,23 +1,18 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
+import { PAGES, ROOT, textOf } from '../scripts/manual.js';
 import { compile } from './support/compile.js';
-import { ROOT } from './support/project.js';
+import { brokenLinks } from './support/links.js';
 
-const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter(
-  (page) => page.endsWith('.md') && existsSync(join(ROOT, page)),
-);
-
-/** A block that begins with an import is a whole program. The rest are fragments. */
+/** A block that begins with an import, or with its name and an import, is a whole program. The rest are fragments. */
 function programsOf(page) {
-  const text = readFileSync(join(ROOT, page), 'utf8');
-  return [...text.matchAll(/^ *```ts\r?\n( *import .*?)^ *```/gms)].map(({ 1: code, index }) => [
+  const text = textOf(page);
+  return [...text.matchAll(/^ *```ts\r?\n((?:\/\/ \S+\r?\n)? *import .*?)^ *```/gms)].map(({ 1: code, index }) => [
     `${page}:${text.slice(0, index).split('\n').length}`,
     code,
   ]);
 }
 
-const programs = Object.fromEntries(pages.flatMap(programsOf));
+const programs = Object.fromEntries(PAGES.flatMap(programsOf));
 let complaints;
 beforeAll(() => {
   complaints = compile(programs);
@@ -27,19 +22,11 @@ it.each(Object.keys(programs))('the code at %s compiles', (place) => {
   expect(complaints[place]).toEqual([]);
 });
 
-/** The anchor that GitHub gives a heading. */
-const anchorOf = (heading) =>
-  heading
-    .toLowerCase()
-    .replace(/[^\p{L}\d -]/gu, '')
-    .replaceAll(' ', '-');
+// package.test.ts holds the same of the installed package.
+it('every link leads somewhere', () => {
+  expect(brokenLinks(ROOT, [...PAGES, 'bench/README.md'])).toEqual([]);
+});
 
-it.each([...pages, 'bench/README.md'])('the links of %s lead somewhere', (page) => {
-  const links = [...readFileSync(join(ROOT, page), 'utf8').matchAll(/\]\(([^):#]*)(?:#([^)]*))?\)/g)];
-  const broken = links.filter(([, file, anchor]) => {
-    const path = file ? join(ROOT, page, '..', file) : join(ROOT, page);
-    if (!existsSync(path) || !anchor) return !existsSync(path);
-    return ![...readFileSync(path, 'utf8').matchAll(/^#+ (.*)$/gm)].some(([, heading]) => anchorOf(heading) === anchor);
-  });
-  expect(broken.map(([link]) => link)).toEqual([]);
+it('the README leads to every page', () => {
+  expect(PAGES.filter((page) => page !== 'README.md' && !textOf('README.md').includes(`](${page}`))).toEqual([]);
 });

@@ -6,11 +6,15 @@ import { pathToFileURL } from 'node:url';
 import { publint } from 'publint';
 import { formatMessage } from 'publint/utils';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { PAGES, textOf } from '../scripts/manual.js';
+import { brokenLinks } from './support/links.js';
 import { execute, ROOT } from './support/project.js';
 
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const versionOf = (name) => JSON.parse(readFileSync(join(ROOT, 'node_modules', name, 'package.json'), 'utf8')).version;
 let folder, copy, tarball, packed;
+/** A project for each way of installing. */
+const apps = {};
 
 beforeAll(async () => {
   folder = mkdtempSync(join(tmpdir(), 'rx-slants-package-'));
@@ -32,11 +36,20 @@ beforeAll(async () => {
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 describe('the tarball', () => {
-  it('holds the build and the manual, and nothing else', () => {
+  it('holds the build, the manual and its examples, and nothing else', () => {
     const paths = packed.files.map(({ path }) => path);
     expect(paths).toContain('LICENSE');
-    const belongs = /^(dist\/(src|operators|connectors|cli|cjs)\/|docs\/|(package\.json|README\.md|LICENSE)$)/;
+    const belongs =
+      /^(dist\/(src|operators|connectors|cli|cjs)\/|docs\/|examples\/|(package\.json|(bench\/)?README\.md|CHANGELOG\.md|LICENSE)$)/;
     expect(paths.filter((path) => !belongs.test(path))).toEqual([]);
+  });
+
+  it('has the examples that the manual uses, and none that needs the sources', () => {
+    const paths = packed.files.map(({ path }) => path);
+    const used = PAGES.flatMap((page) => textOf(page).match(/examples\/[\w/-]+\.\w+/g) ?? []);
+    expect(used).toContain('examples/kafka/send-file.ts');
+    expect(used.filter((path) => !paths.includes(path))).toEqual([]);
+    expect(paths.filter((path) => /^examples\/.*\.ts$/.test(path) && textOf(path).includes("from '../"))).toEqual([]);
   });
 
   it('passes publint', async () => {
@@ -68,22 +81,31 @@ rxjs.of({ load: 1 }).pipe(main.slants({ target: 'lode' }));`;
 
 const USED = { predicted: 5, entries: ['function', 'function', 'function', 'function'], shared: true };
 
-/** A new CommonJS project that has these packages. */
-async function appWith(...packages) {
+const install = (app, ...packages) =>
+  execute(app, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...packages);
+
+/** A new CommonJS project that has this package. */
+async function appWith(source) {
   const app = join(mkdtempSync(join(folder, 'user-')), 'app');
   mkdirSync(app);
   writeFileSync(join(app, 'package.json'), '{ "private": true }');
-  await execute(app, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...packages);
+  await install(app, source);
   return app;
 }
 
 describe.each([
   ['the tarball', () => tarball],
   ['a git URL', () => `git+${pathToFileURL(copy)}`],
-])('installed from %s', (_, source) => {
+])('installed from %s', (way, source) => {
   let app;
   beforeAll(async () => {
-    app = await appWith(source());
+    app = apps[way] = await appWith(source());
+  });
+
+  it('every link of its manual leads somewhere', () => {
+    const pages = packed.files.map(({ path }) => path).filter((path) => path.endsWith('.md'));
+    expect(pages).toContain('docs/forecasting.md');
+    expect(brokenLinks(join(app, 'node_modules/rx-slants'), pages)).toEqual([]);
   });
 
   it.each([
@@ -109,7 +131,8 @@ describe("in a user's tools", () => {
   let app;
   const node = (...args) => execute(app, process.execPath, ...args);
   beforeAll(async () => {
-    app = await appWith(tarball, `@types/node@${versionOf('@types/node')}`, 'jest@30');
+    app = apps['the tarball'] ?? (await appWith(tarball));
+    await install(app, `@types/node@${versionOf('@types/node')}`, 'jest@30');
     cpSync(join(ROOT, 'test/fixtures/package'), app, { recursive: true });
   });
 

@@ -1,4 +1,14 @@
-// The container of a state: see docs/state.md for the format.
+// The container of a state. Its numbers are little-endian, and its parts are:
+//
+//   8 bytes     RXSLANTS
+//   4 × 4       the version, the total length, the JSON's length, and a CRC-32 of the 20 bytes before
+//   JSON        UTF-8: a tree with a part for each operator (part.ts)
+//   arrays      those that the JSON points to
+//   4           a CRC-32 of all bytes before
+//
+// In the JSON, { "$": "f64", "at": 0, "bytes": 80 } is a Float64Array at that offset among the arrays. "f32" and "i32"
+// are a Float32Array and an Int32Array, and "list" a plain list of doubles. { "$": "NaN" }, "Infinity", "-Infinity"
+// and "-0" are those numbers.
 import { SlantsError } from '../errors.js';
 import { FORMAT_VERSION } from './migrations.js';
 

@@ -1,13 +1,11 @@
-// Runs the commands of docs/kafka-recipes.md on messages shaped like its samples.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+// Runs the recipes of docs/kafka.md on messages shaped like its samples.
 import { expect, it } from 'vitest';
 import { createTopics } from '../../scripts/kafka/topics.js';
+import { KAFKA_GUIDE, textOf } from '../../scripts/manual.js';
 import { brokers, byKey, connect, json, range, unique, until, withBroker } from '../connectors/kafka/support/broker.js';
 import { slantsKafka } from '../connectors/kafka/support/command.js';
-import { ROOT } from '../support/project.js';
 
-const sections = readFileSync(join(ROOT, 'docs/kafka-recipes.md'), 'utf8').split(/^## /m);
+const sections = textOf(KAFKA_GUIDE).split(/^## /m);
 
 withBroker('the recipe for', () => {
   const broker = connect();
@@ -17,16 +15,15 @@ withBroker('the recipe for', () => {
     const text = sections.find((section) => section.startsWith(title));
     const [sample, script] = ['json', 'sh'].map((kind) => text.split(`\`\`\`${kind}`)[1].split('```')[0]);
     const [names, own] = [{}, unique('recipe')];
-    const [preview, work] = script
+    const work = script
       .replace(/--(from|group|to|incidents) (\S+)/g, (_, flag, name) => `--${flag} ${(names[flag] = `${own}.${name}`)}`)
-      .split('slants kafka')
-      .slice(1)
-      .map((command) => command.match(/[^\s\\]+/g));
+      .split('slants kafka')[1]
+      .match(/[^\s\\]+/g);
     const { group, ...topics } = names;
     await createTopics(broker.kafka, Object.values(topics), 2);
     await broker.send(names.from, messagesLike(JSON.parse(sample)));
 
-    const previewed = slantsKafka(preview, { KAFKA_BROKERS: brokers.join() });
+    const previewed = slantsKafka([...work, '--preview'], { KAFKA_BROKERS: brokers.join() });
     expect(await previewed.exit, previewed.log).toBe(0);
     const run = slantsKafka(work, { KAFKA_BROKERS: brokers.join() });
     await run.logged(/is ready/);

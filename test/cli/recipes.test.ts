@@ -1,15 +1,13 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { ROOT } from '../support/project.js';
+import { PAGES, textOf } from '../../scripts/manual.js';
 import { parsed, pathFor, saved, slants } from './command.js';
 
-const page = readFileSync(join(ROOT, 'docs/recipes.md'), 'utf8');
+const sections = PAGES.flatMap((page) => textOf(page).split(/^## /m));
 
 /** A recipe's sample of its input, and a function that runs its command with other paths for its files. */
 function recipe(heading) {
-  const text = page.split(/^## /m).find((section) => section.startsWith(heading));
-  const words = /^slants ([^`>]*)/m
+  const text = sections.find((section) => section.startsWith(heading));
+  const words = /^npx slants ([^`>]*)/m
     .exec(text)[1]
     .split(/[\s\\]+/)
     .filter(Boolean);

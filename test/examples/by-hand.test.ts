@@ -1,10 +1,7 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { byHand } from '../../examples/by-hand.js';
 import { simulate } from '../../operators/index.js';
 import { mse } from '../support/measure.js';
-import { ROOT } from '../support/project.js';
 import { collect, forecast } from '../support/run.js';
 import { series } from '../support/series.js';
 
@@ -21,11 +18,4 @@ it.each([
   const ratio =
     errorOf((rows) => collect(rows, byHand('x2', 8))) / errorOf((rows) => forecast(rows, { target: 'x2', lags: 8 }));
   expect(ratio).toBeLessThan(1.03);
-});
-
-it('is the program that the docs show', () => {
-  const [page, program] = ['docs/composing.md', 'examples/by-hand.ts'].map((file) =>
-    readFileSync(join(ROOT, file), 'utf8'),
-  );
-  expect(page).toContain(program);
 });

@@ -1,5 +1,6 @@
 // The part of kafkajs that we use: its connections, its logins and its simpler requests, through the `Cluster` that it
-// hands to partition assigners. Its consumer, producer and metadata are left aside; docs/kafka-operations.md says why.
+// hands to partition assigners. Its consumer, producer and metadata are left aside: kafkajs is no longer
+// maintained, and its consumer silently skips expired input and can let aborted records through.
 import { createRequire } from 'node:module';
 import kafkajs, { type Kafka } from 'kafkajs';
 import { KafkaError, reasonOf } from '../errors.js';

@@ -1,4 +1,4 @@
-// The records of the state topic. docs/kafka.md describes them; what is written here must stay readable for ever.
+// The records of the state topic. docs/kafka-operations.md lists them; what is written must stay readable for ever.
 import { createHash } from 'node:crypto';
 import type { Evictions } from '../../../src/key-limit.js';
 import { FORMAT_VERSION, migrateHead } from '../../../src/state/migrations.js';

@@ -1,29 +1,30 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { createTopics } from '../../scripts/kafka/topics.js';
-import { Terminal, tutorialParts } from '../../scripts/tutorial.js';
+import { KAFKA_GUIDE, Terminal, textOf, topicsOf } from '../../scripts/manual.js';
 import { brokers, connect, unique, until, withBroker } from '../connectors/kafka/support/broker.js';
 import { slantsKafka } from '../connectors/kafka/support/command.js';
 import { parsed } from './command.js';
 
-withBroker('the tutorial', () => {
+withBroker('the Kafka guide', () => {
   const broker = connect();
 
-  it('shows what its topic step prints, and gets the alarms of the file from the topic', async () => {
+  it('shows what its commands print, and gets the alarms of the file from the topic', async () => {
     // Topics and the group get names of their own, since the broker may be shared.
-    const own = unique('tutorial');
-    const step = tutorialParts().topic.replace(
+    const own = unique('guide');
+    const guide = textOf(KAFKA_GUIDE).replace(
       /rental-\w+|(?<=(?:--topics|--from|\.csv|rows to) |of ")rentals|(?<=--group )\w+/g,
       `${own}-$&`,
     );
-    const [from, to, incidents] = /--topics (\S+)/.exec(step)[1].split(',');
+    const [from, to, incidents] = topicsOf(guide);
     await createTopics(broker.kafka, [from, to, incidents], 4);
     const env = { KAFKA_BROKERS: brokers.join() };
     const terminal = new Terminal(env);
     onTestFinished(() => terminal.close());
     // Memory is measured, and differs from one run to the next.
-    expect(terminal.replay(step).replace(/(?<=^Size: +)about.*/m, '…')).toBe(step);
+    const unsized = (text) => text.replace(/(?<=^Size: +about )[\d.]+ [KM]B of memory and [\d.]+ [KM]B/m, '…');
+    expect(unsized(terminal.replay(guide))).toBe(unsized(guide));
 
-    const run = slantsKafka(/```sh\nnpx slants kafka([^`]*)/.exec(step)[1].match(/[^\s\\]+/g), env);
+    const run = slantsKafka(/```sh\nnpx slants kafka([^`]*)/.exec(guide)[1].match(/[^\s\\]+/g), env);
     await run.logged(/is ready/);
     await until(async () => (await broker.offsets(`${own}-bikes`, from)).some((offset) => offset >= 4392));
     expect(await run.signal('SIGINT').exit).toBe(0);
