@@ -171,6 +171,9 @@ withBroker('kafkaProcessor', () => {
     await run.until(() => fault.connections > 2);
     fault.frozen = false;
     await broker.send(names.from, rows.next(60));
+    await run.caughtUp();
+    // A connection that was made in the freeze may still be waiting, and a stop in an outage is an error.
+    await run.until(() => run.events('resumed').length === run.events('interrupted').length);
     await run.finish();
     expect(await output(names)).toEqual(inMemory(rows.sent));
   });
