@@ -1,11 +1,10 @@
 // Watches several hosts, and posts each incident to a webhook. The webhook here is a small server of its own.
 // Run it with: npx tsx examples/webhook.ts
-import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { type Incident, incidents, slantsByKey } from 'rx-slants';
-import { concatMap, count, defer, lastValueFrom, mergeMap, range, retry } from 'rxjs';
+import { concatMap, count, defer, finalize, mergeMap, range, retry } from 'rxjs';
 
 // A stand-in for your pager. It turns the first request away, as a busy one might.
 let requests = 0;
@@ -15,8 +14,7 @@ const pager = createServer(async (request, response) => {
   console.log(`${action} ${id}: ${text}`);
   response.writeHead(204).end();
 });
-await once(pager.listen(0, '127.0.0.1'), 'listening');
-const webhook = `http://127.0.0.1:${(pager.address() as AddressInfo).port}/alerts`;
+const webhook = (): string => `http://127.0.0.1:${(pager.address() as AddressInfo).port}/alerts`;
 
 /** Busy by day, with some jitter. `db` is down for six hours from hour 800. */
 function read(host: string, hour: number) {
@@ -26,7 +24,7 @@ function read(host: string, hour: number) {
 }
 
 async function post({ status, key, first, message }: Incident): Promise<void> {
-  const response = await fetch(webhook, {
+  const response = await fetch(webhook(), {
     method: 'POST',
     headers: { 'content-type': 'application/json' },
     // An opening and its closing have one id, so the pager can resolve the one by the other, and ignore repeats.
@@ -48,8 +46,11 @@ const posted$ = range(1000).pipe(
   concatMap((incident) => defer(() => post(incident)).pipe(retry({ count: 5, delay: 200 }))),
 );
 
-try {
-  console.log(`Posted ${await lastValueFrom(posted$.pipe(count()))} events.`);
-} finally {
-  pager.close();
-}
+pager.listen(0, '127.0.0.1', () =>
+  posted$
+    .pipe(
+      count(),
+      finalize(() => pager.close()),
+    )
+    .subscribe((events) => console.log(`Posted ${events} events.`)),
+);

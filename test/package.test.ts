@@ -3,6 +3,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symli
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { transformSync } from 'esbuild';
 import { publint } from 'publint';
 import { formatMessage } from 'publint/utils';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -44,12 +45,16 @@ describe('the tarball', () => {
     expect(paths.filter((path) => !belongs.test(path))).toEqual([]);
   });
 
-  it('has the examples that the manual uses, and none that needs the sources', () => {
+  it('has the examples that the manual uses, and they need neither the sources nor a project of modules', () => {
     const paths = packed.files.map(({ path }) => path);
     const used = PAGES.flatMap((page) => textOf(page).match(/examples\/[\w/-]+\.\w+/g) ?? []);
     expect(used).toContain('examples/kafka/send-file.ts');
     expect(used.filter((path) => !paths.includes(path))).toEqual([]);
-    expect(paths.filter((path) => /^examples\/.*\.ts$/.test(path) && textOf(path).includes("from '../"))).toEqual([]);
+    for (const path of paths.filter((path) => /^examples\/.*\.ts$/.test(path))) {
+      expect(textOf(path), path).not.toContain("from '../");
+      // As tsx does in what `npm init` makes. It refuses an await at the top level.
+      expect(() => transformSync(textOf(path), { loader: 'ts', format: 'cjs' }), path).not.toThrow();
+    }
   });
 
   it('passes publint', async () => {

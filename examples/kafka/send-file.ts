@@ -2,19 +2,19 @@
 import { Kafka, logLevel } from 'kafkajs';
 import { fileSource } from 'rx-slants/files';
 import { kafkaSink } from 'rx-slants/kafka';
-import { lastValueFrom, tap } from 'rxjs';
+import { count } from 'rxjs';
 
 const [file, topic, key] = process.argv.slice(2);
 const brokers = process.env.KAFKA_BROKERS?.split(',');
 if (!brokers || !key) throw new Error('Set KAFKA_BROKERS, and give a file, a topic and a key.');
 
 const kafka = new Kafka({ brokers, logLevel: logLevel.NOTHING });
-let rows = 0;
-await lastValueFrom(
-  fileSource(file).pipe(
-    tap(() => rows++),
-    kafkaSink({ kafka, topic, key: () => key, encode: (row) => JSON.stringify(row) }),
-  ),
-  { defaultValue: undefined },
-);
-console.log(`Sent ${rows} rows to ${topic}.`);
+fileSource(file)
+  .pipe(kafkaSink({ kafka, topic, key: () => key, encode: (row) => JSON.stringify(row) }), count())
+  .subscribe({
+    next: (rows) => console.log(`Sent ${rows} rows to ${topic}.`),
+    error: ({ message }: Error) => {
+      console.error(message);
+      process.exitCode = 1;
+    },
+  });
