@@ -20,7 +20,7 @@ withBroker('slants kafka', () => {
   it('is exact under repeated SIGKILL, a worker that joins and leaves, and one that is frozen and woken', async () => {
     const [names, rows] = [await broker.topics(4), series(32)];
     const start = () => worker(brokers, names, BUSY);
-    const stopFeeding = await trickle(broker, names.from, rows);
+    const stopFeeding = await trickle(broker, names, rows);
     const workers = [start(), start()];
     for (const victim of [0, 1, 0, 1]) {
       await shared(...workers);
@@ -64,7 +64,7 @@ withBroker('slants kafka', () => {
       }
     };
 
-    const stopFeeding = await trickle(broker, names.from, rows);
+    const stopFeeding = await trickle(broker, names, rows);
     for (let round = 0; round < 2; round++) {
       const doomed = start();
       await progress(broker, names);

@@ -3,13 +3,19 @@ import { expect, onTestFinished } from 'vitest';
 import { byKey, until } from './broker.js';
 import { fileRun } from './command.js';
 
+/** On a busy machine the workers fall behind, and a feed that went by the clock alone would make the test ever longer. */
+const MOST_BEHIND = 1500;
+
 /** Sends a few rows at a time until the result is called, so that every fault strikes work under way. */
-export async function trickle({ kafka }, topic, rows) {
-  const producer = kafka.producer({ idempotent: true });
+export async function trickle(broker, { group, from }, rows) {
+  const producer = broker.kafka.producer({ idempotent: true });
   await producer.connect();
-  let flowing = true;
+  let [flowing, done] = [true, 0];
   const sending = (async () => {
-    for (; flowing; await sleep(80)) await producer.send({ topic, messages: rows.next(16) });
+    for (; flowing; await sleep(80)) {
+      if (rows.sent.length - done < MOST_BEHIND) await producer.send({ topic: from, messages: rows.next(16) });
+      else done = (await broker.offsets(group, from)).reduce((sum, offset) => sum + Math.max(offset, 0), 0);
+    }
   })().finally(() => producer.disconnect());
   sending.catch(() => {});
   onTestFinished(() => void (flowing = false));
