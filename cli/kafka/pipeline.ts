@@ -11,7 +11,7 @@ import { impliedTarget, rowStage } from '../events/row-stage.js';
 import { UsageError } from '../failure.js';
 import { checkEventFlags } from '../flags/events.js';
 import { modelOptions } from '../flags/model.js';
-import type { KafkaFlags } from './flags.js';
+import { type KafkaFlags, watches } from './flags.js';
 import { MESSAGE_TIME } from './input.js';
 import { needsOf, takenBy } from './needs.js';
 import { SeriesHints } from './series-hints.js';
@@ -33,9 +33,11 @@ function withKey(forecast: Forecast, key: string): Forecast {
 }
 
 /** The flags that change what a row means, and that the model's own options don't show. */
-function rowFlags({ grid, aggregate, empty, series, value, counter, missing }: KafkaFlags): CommandTerms['flags'] {
-  const flags = { grid, aggregate, empty, series, value, counter: counter?.toSorted(), missing: missing?.toSorted() };
-  const given = Object.entries(flags).filter(([, value]) => value !== undefined);
+function rowFlags(flags: KafkaFlags): CommandTerms['flags'] {
+  const { grid, weekStart, aggregate, empty, series, value, counter, missing } = flags;
+  const lists = { counter: counter?.toSorted(), missing: missing?.toSorted() };
+  const all = { grid, 'week-start': weekStart, aggregate, empty, series, value, ...lists };
+  const given = Object.entries(all).filter(([, value]) => value !== undefined);
   return Object.fromEntries(given.map(([name, value]) => [`--${name}`, value]));
 }
 
@@ -76,7 +78,7 @@ export function commandPipeline(given: KafkaFlags, warn: Warn, onRow?: (row: Eve
       map((row: EventRow) => (time === undefined ? row : { ...row, [time]: null })),
       slants<Fields>({ ...options, ...quiet, state }),
     );
-    return flags.incidents === undefined ? forecasts : pipe(forecasts, incidents());
+    return watches(given) ? pipe(forecasts, incidents()) : forecasts;
   };
   return { pipeline, hints, model, terms: { needs, flags: rowFlags(flags), relearn: Boolean(flags.relearn) } };
 }
