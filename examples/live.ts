@@ -24,15 +24,17 @@ function cpuOf(host: string, t: number): number {
 const rowsAt = (t: number) => HOSTS.map((host) => ({ time: new Date(START + t * STEP_MS), host, cpu: cpuOf(host, t) }));
 
 const state = modelState();
-const server = await liveServer({ port: Number(process.env.PORT ?? 8080), state, title: 'CPU of made-up hosts' });
+const starting = liveServer({ port: Number(process.env.PORT ?? 8080), state, title: 'CPU of made-up hosts' });
 
-concat(range(0, HISTORY), interval(1000).pipe(map((n) => HISTORY + n)))
-  .pipe(
-    mergeMap(rowsAt),
-    slantsByKey({ key: 'host', target: 'cpu', time: 'time', horizon: '1d', above: 90, state, onWarning: () => {} }),
-    server.show(),
-    incidents(),
-    server.show(),
-  )
-  .subscribe();
-console.log(`Open ${server.link()} (Ctrl-C stops the server)`);
+void starting.then((server) => {
+  concat(range(0, HISTORY), interval(1000).pipe(map((n) => HISTORY + n)))
+    .pipe(
+      mergeMap(rowsAt),
+      slantsByKey({ key: 'host', target: 'cpu', time: 'time', horizon: '1d', above: 90, state, onWarning: () => {} }),
+      server.show(),
+      incidents(),
+      server.show(),
+    )
+    .subscribe();
+  console.log(`Open ${server.link()} (Ctrl-C stops the server)`);
+});
