@@ -109,16 +109,18 @@ export class SimpleForecasters {
     const { families } = this;
     const ready = [...families.keys()].filter((i) => this.isReady(families[i]));
     if (ready.length <= SHORTLIST) return ready;
-    const errors = families.map((family, i) => {
+    const errors = families.map((family) => {
       const { smoothers } = family;
       const handicap = this.handicapOf(family);
       const errorOf = (k: number): number => 3 * smoothers.usualError(k) + smoothers.recentError(k);
-      let product = i === 0 ? 0 : 1;
+      let product = 1;
       for (const [level, line] of PAIRS) product *= handicap * Math.min(errorOf(level), errorOf(line)) + floor;
       return product;
     });
+    // Rounded, so that the series' units can't decide a tie.
+    const ratios = errors.map((error, i) => (i === 0 ? 0 : Math.fround(error / errors[0])));
     return ready
-      .sort((a, b) => errors[a] - errors[b])
+      .sort((a, b) => ratios[a] - ratios[b])
       .slice(0, SHORTLIST)
       .sort((a, b) => a - b);
   }
