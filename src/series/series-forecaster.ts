@@ -12,7 +12,9 @@ import { HOLIDAY, MONTH_DAY, Projection, TREND } from './projection.js';
 import type { Cycle } from './simple/cycle.js';
 import { Weightings } from './weightings.js';
 
-/** With next to no weight, it runs its network and tries its intervals this many times less often. */
+/** A weak forecaster runs its network and tries its intervals less often, and an idle one forecasts only when it does. */
+export type Effort = 'full' | 'weak' | 'idle';
+/** How many times less often. */
 const WEAK_SLOWNESS = 13;
 /** Daily and slower rows leave time to spare, so it runs its network this many times as often. */
 const DAILY_HASTE = 5;
@@ -51,20 +53,20 @@ export class SeriesForecaster {
     this.negative = saved?.negative ?? false;
   }
 
-  /** Learns a row, and forecasts so many after it. Null until there has been a value. `weak`: whether it has next to no weight. */
-  learn(row: SeriesRow, horizon: number, weak = false): Projection | null {
+  /** Learns a row, and forecasts so many after it. Null until there has been a value. */
+  learn(row: SeriesRow, horizon: number, effort: Effort = 'full'): Projection | null {
     const { own, calibration, series } = this;
     const { past, position } = row;
     const value = past.raw(series, 0);
     const stray = past.isStray(series);
     this.negative ||= value < 0 && !stray;
     calibration.learn(position.tick, stray ? NaN : value);
-    const slowness = weak ? WEAK_SLOWNESS : 1;
+    const slowness = effort === 'full' ? 1 : WEAK_SLOWNESS;
     own.slowness = position.millis >= DAY_MS ? slowness / DAILY_HASTE : slowness;
     own.learn(row);
-    const projection = this.forecast(position, horizon);
-    if (!projection) return null;
-    if (past.count % slowness !== 0) return projection;
+    const tried = past.count % slowness === 0;
+    const projection = tried || effort !== 'idle' ? this.forecast(position, horizon) : null;
+    if (!projection || !tried) return projection;
     this.try(projection, 1, 1, position);
     for (const step of farTrialsAt(past.count / slowness))
       if (step <= horizon) this.try(projection, step, step, position);

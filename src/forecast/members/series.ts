@@ -2,12 +2,20 @@ import { Position } from '../../feed/calendar/position.js';
 import { saturate } from '../../numbers.js';
 import type { Season } from '../../records.js';
 import { HOLIDAY, LEVEL, MONTH_DAY, type Projection, TREND } from '../../series/projection.js';
-import { type ForecasterOptions, type SavedSeries, SeriesForecaster } from '../../series/series-forecaster.js';
+import {
+  type Effort,
+  type ForecasterOptions,
+  type SavedSeries,
+  SeriesForecaster,
+} from '../../series/series-forecaster.js';
 import type { Member, MemberPlan, Observation, Outlook, Reason, Seat } from '../blend/member.js';
 import { frozen, type FrozenOutlook, thawed } from '../blend/outlooks.js';
+import { isTrouble } from '../splines/sleep.js';
 
 /** With less weight than this one step ahead, and no further step to forecast, it spares its network. */
 const WEAK = 0.02;
+/** With less than this, it has had none for hundreds of rows. */
+const IDLE = 1e-5;
 /** A shape from an older state is passed over where the kept rows hold this many cycles, which teach it better. */
 const ENOUGH_CYCLES = 8;
 
@@ -111,16 +119,25 @@ export class SeriesMember implements Member {
   }
 
   learn(row: Observation): void {
-    const { forecaster, seat } = this;
+    const { forecaster } = this;
     const { past, position, horizon } = row;
     const { own } = forecaster;
     this.serial = past.count;
     this.expected = this.usualAt(position.tick) + own.unit * own.daysEffectAt(position, 0);
-    this.latest = this.outlookOf(forecaster.learn(row, horizon, horizon === 1 && seat.weights[0] < WEAK), row);
+    this.latest = this.outlookOf(forecaster.learn(row, horizon, this.effortAt(row)), row);
     this.instant = past.layout.instant;
     // Such a forecast waits for the next row, so it must be no more than what can be saved.
     if (this.instant) this.latest = thawed(frozen(this.latest));
     else this.expected += own.unit * own.knownEffect;
+  }
+
+  private effortAt({ horizon, trouble }: Observation): Effort {
+    const [weight] = this.seat.weights;
+    if (horizon > 1 || weight >= WEAK) return 'full';
+    // The spline models build on its seasons and its days.
+    return weight >= IDLE || this.explainsAny || this.forecaster.own.days?.ready || isTrouble(trouble)
+      ? 'weak'
+      : 'idle';
   }
 
   forecast(row: Observation): Outlook | null {
