@@ -8,7 +8,9 @@ import { isRedundantAt, type Redundant, redundantInputs } from './redundant.js';
 /** The inputs are first reviewed after this many learned rows, and then whenever those have doubled, up to a gap. */
 const [FIRST_REVIEW, LONGEST_GAP] = [400, 4096];
 /** An input has shown something if its terms explain this share of what is left as noise, and that of so many rows. */
-const [SHOWN, BY_CHANCE] = [0.003, 6];
+const [SHOWN, BY_CHANCE] = [0.003, 3];
+/** A short memory can't learn from an input that explains less than this share. */
+const STRONG = 0.03;
 /** Resting takes a rebuild, so it must spare this share of the series, and this many. */
 const WORTH_RESTING = { share: 0.25, series: 2 };
 
@@ -50,9 +52,9 @@ export class Screen {
     return this.rows < FIRST_REVIEW;
   }
 
-  /** Starts with the inputs at rest that have shown nothing to another model. */
-  restLike({ resting }: Screen, layout: Layout): void {
-    this.rest(resting, layout);
+  /** Starts with the inputs at rest that are not strong in another model, which has this screen and these learners. */
+  restLike(screen: Screen, learners: readonly Learner[], layout: Layout): void {
+    if (this.reviews) this.rest(screen.toRest(layout, learners, STRONG), layout);
   }
 
   /** The series that are to have no terms at a row, rising. `first`: whether the knots are about to be first placed. */
@@ -82,19 +84,22 @@ export class Screen {
 
   private review(layout: Layout, learners: readonly Learner[]): void {
     this.reviewAt = this.rows + Math.min(this.rows, LONGEST_GAP);
-    const active = [...layout.series.keys()].filter((series) => !this.all?.includes(series));
+    const resting = this.toRest(layout, learners, SHOWN + BY_CHANCE / this.rows);
+    if (resting !== this.resting) this.rest(resting, layout);
+  }
+
+  /** The series that rest, with any that explain less than a share of the noise, if those are worth a rebuild. */
+  private toRest(layout: Layout, learners: readonly Learner[], share: number): readonly number[] {
+    const out = [...this.resting, ...this.redundant.map(([series]) => series)];
+    const active = [...layout.series.keys()].filter((series) => !out.includes(series));
     const idle = active.filter(
-      (series) => series !== layout.targets[0] && !learners.some((learner) => hasShown(learner, series, this.rows)),
+      (series) => series !== layout.targets[0] && !learners.some((learner) => explains(learner, series, share)),
     );
     const someStay = layout.terms.some(
-      ({ feature }) =>
-        !layout.features[feature].some(({ series }) => idle.includes(series) || this.all?.includes(series)),
+      ({ feature }) => !layout.features[feature].some(({ series }) => idle.includes(series) || out.includes(series)),
     );
-    if (someStay && idle.length >= Math.max(WORTH_RESTING.series, WORTH_RESTING.share * active.length))
-      this.rest(
-        [...this.resting, ...idle].sort((a, b) => a - b),
-        layout,
-      );
+    const worth = someStay && idle.length >= Math.max(WORTH_RESTING.series, WORTH_RESTING.share * active.length);
+    return worth ? [...this.resting, ...idle].sort((a, b) => a - b) : this.resting;
   }
 
   private rest(resting: readonly number[], layout: Layout, saved?: SavedAudition): void {
@@ -112,7 +117,7 @@ export class Screen {
   }
 }
 
-function hasShown({ fits, noiseVariance }: Learner, series: number, rows: number): boolean {
+function explains({ fits, noiseVariance }: Learner, series: number, share: number): boolean {
   const { design, data } = fits[0][0];
   const { layout } = design.columns;
   const feature = layout.featureOf(series);
@@ -120,5 +125,5 @@ function hasShown({ fits, noiseVariance }: Learner, series: number, rows: number
     (sum, term, i) => sum + (layout.terms[term].feature === feature ? data.strengths[i] ** 2 : 0),
     0,
   );
-  return !(explained <= (SHOWN + BY_CHANCE / rows) * noiseVariance);
+  return !(explained <= share * noiseVariance);
 }

@@ -20,8 +20,8 @@ const OFFSETS_SLOWNESS = 3;
 const MINOR = 0.15;
 /** Up to this many rows, a shorter memory would be much the same as the longest. */
 const YOUNG_ROWS = 150;
-/** With no moments kept, a refit gathers all the rows again. So it waits for at least this share of them to be new. */
-const GATHERING = { young: 0.15, minor: 0.4 };
+/** A refit of a minor model gathers all the rows again, so it waits for this share of them to be new. */
+const GATHERING = 0.4;
 /** The pace is set again after this many rows. */
 const PACE_ROWS = 8;
 
@@ -151,7 +151,7 @@ export class SplineModel {
     const memory = this.memory ?? this.wake(row);
     if (!memory) return;
     const lean = plan.thrifty && !plan.sleeps && this.isLean(memory, row);
-    if (plan.thrifty && row.past.count % PACE_ROWS === 0) this.setPace(memory, row.past, lean);
+    if (plan.thrifty && row.past.count % PACE_ROWS === 0) this.setPace(memory, row.past, lean && !memory.screen.isPending);
     memory.learn(this.pastOf(row), row.history.redrawn, lean);
     if (!plan.sleeps || this.rowsNeeded > 0) return;
     let gain = -Infinity;
@@ -211,7 +211,7 @@ export class SplineModel {
     if (!this.sleep.isOver(trouble, plan.history)) return null;
     if (offsets) this.offsets = new Offsets(this.keep);
     this.memory = new Memory(offsets ? withoutTargetRange(this.memoryPlan, row.past.layout) : this.memoryPlan);
-    if (!offsets && !isTrouble(trouble)) this.memory.screen.restLike(longest.screen, row.past.layout);
+    if (!offsets && !isTrouble(trouble)) this.memory.screen.restLike(longest.screen, longest.learners, row.past.layout);
     if (!(offsets && this.first.hasKnown)) this.memory.expander.skipWarmUp(plan.warmup);
     return this.memory;
   }
@@ -229,19 +229,18 @@ export class SplineModel {
   }
 
   /** Slows the refits that earn little or cost much. */
-  private setPace({ learners, screen }: Memory, { layout, length }: HistoryView, lean: boolean): void {
+  private setPace({ learners }: Memory, { layout, length }: HistoryView, minor: boolean): void {
     const { seats, plan } = this;
     for (let anchor = 0; anchor < learners.length; anchor++) {
       const { slowness } = learners[anchor];
-      // Those of a lean model all go together, so that the rows are gathered once.
-      const step = lean ? 1 : this.memoryPlan.anchors.steps[anchor];
+      // Those of a minor model all go together, so that the rows are gathered once.
+      const step = minor ? 1 : this.memoryPlan.anchors.steps[anchor];
       const usual = Math.sqrt(step) * (this.offsets ? OFFSETS_SLOWNESS : 1);
       // One that may sleep is awake only while it is on trial or of use.
-      const weak = lean ? !screen.isPending : !(plan.sleeps && anchor === 0) && !hasWeight(seats[0], anchor);
+      const weak = minor || (!(plan.sleeps && anchor === 0) && !hasWeight(seats[0], anchor));
       slowness.lasso = usual * Math.max(1, layout.terms.length / LARGE_MODEL) * (weak ? WEAK.slowness : 1);
-      if (lean)
-        slowness.lasso = Math.max(slowness.lasso, (GATHERING[weak ? 'minor' : 'young'] * length) / LASSO_PACE.rows);
-      slowness.ridges = !lean && seats.some((kind, i) => i > 0 && hasWeight(kind, anchor)) ? usual : Infinity;
+      if (minor) slowness.lasso = Math.max(slowness.lasso, (GATHERING * length) / LASSO_PACE.rows);
+      slowness.ridges = !minor && seats.some((kind, i) => i > 0 && hasWeight(kind, anchor)) ? usual : Infinity;
     }
   }
 
