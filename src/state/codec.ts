@@ -11,6 +11,7 @@
 // and "-0" are those numbers.
 import { SlantsError } from '../errors.js';
 import { FORMAT_VERSION } from './migrations.js';
+import { packSparse, unpackSparse } from './sparse.js';
 
 const MAGIC = new TextEncoder().encode('RXSLANTS');
 const [VERSION_AT, LENGTH_AT, TEXT_LENGTH_AT, HEADER_CHECKSUM_AT, HEADER] = [8, 12, 16, 20, 24];
@@ -54,15 +55,18 @@ export function encode(tree: unknown): Uint8Array {
   const json = JSON.stringify(tree, (_, value: unknown) => {
     if (typeof value === 'number')
       return Object.is(value, -0) ? { $: '-0' } : Number.isFinite(value) ? value : { $: `${value}` };
-    if (value instanceof Float64Array && value.length >= LONG_LIST && value.every((each) => Object.is(each, 0)))
-      return { $: 'zeros', length: value.length };
     const array = isLongList(value) ? Float64Array.from(value) : value;
     if (!ArrayBuffer.isView(array)) return value;
-    const type = Object.keys(ARRAYS).find((name) => array instanceof ARRAYS[name]);
-    arrays.push(new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
-    arrayBytes += array.byteLength;
-    const kind = array !== value ? 'list' : type;
-    return { $: kind, at: arrayBytes - array.byteLength, bytes: array.byteLength };
+    const sparse = value instanceof Float64Array ? packSparse(value) : undefined;
+    const bytes = sparse ?? new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+    const place = { at: arrayBytes, bytes: bytes.length };
+    arrays.push(bytes);
+    arrayBytes += bytes.length;
+    if (sparse) return { $: 'sparse', ...place, length: array.byteLength / 8 };
+    return {
+      $: array !== value ? 'list' : Object.keys(ARRAYS).find((name) => array instanceof ARRAYS[name]),
+      ...place,
+    };
   });
   const text = new TextEncoder().encode(json);
   const bytes = new Uint8Array(HEADER + text.length + arrayBytes + CHECKSUM);
@@ -113,9 +117,9 @@ export function decode(bytes: Uint8Array): { version: number; tree: unknown } {
   const arraysAt = HEADER + view.getUint32(TEXT_LENGTH_AT, true);
   const tree: unknown = JSON.parse(new TextDecoder().decode(bytes.subarray(HEADER, arraysAt)), (_, value) => {
     if (typeof value?.$ !== 'string') return value;
-    if (value.$ === 'zeros') return new Float64Array(value.length);
     if (value.at === undefined) return Number(value.$);
     const { buffer } = new Uint8Array(bytes.subarray(arraysAt + value.at, arraysAt + value.at + value.bytes));
+    if (value.$ === 'sparse') return unpackSparse(buffer, value.length);
     if (value.$ === 'list') return Array.from(new Float64Array(buffer));
     return new ARRAYS[value.$](buffer);
   });

@@ -75,6 +75,17 @@ it('a lasting change of level is accepted, and the interval narrows again', () =
   expect(upper - lower).toBeLessThan(30);
 });
 
+it('an outage of over a day leaves no mark on the days that follow', () => {
+  const load = (t) => (t >= 1000 && t < 1030 ? 0 : 50 + (t % 24 >= 8 && t % 24 < 18 ? 30 : 0));
+  const after = learned(every(HOUR, noisy(1130, load))).records.slice(1036);
+  expect(mean(after.map(({ predicted, index }) => Math.abs(predicted - load(index))))).toBeLessThan(0.8);
+});
+
+it('a steep rise that begins after a flat stretch is carried on', () => {
+  const level = (t) => 200 + weekly(t) + 3 * Math.max(0, t - 200);
+  expect(miss(nextOf(every(DAY, noisy(225, level)), 14), (i) => level(225 + i))).toBeLessThan(6);
+});
+
 it('rare sales have a median of 0, and a mean that adds up', () => {
   const { uniform } = random(6);
   const parts = list(40, () => list(48, (t) => ({ time: Date.UTC(2020, t), y: uniform() < 0.15 ? 4 : 0 })));

@@ -151,7 +151,8 @@ export class SplineModel {
     const memory = this.memory ?? this.wake(row);
     if (!memory) return;
     const lean = plan.thrifty && !plan.sleeps && this.isLean(memory, row);
-    if (plan.thrifty && row.past.count % PACE_ROWS === 0) this.setPace(memory, row.past, lean && !memory.screen.isPending);
+    if (plan.thrifty && row.past.count % PACE_ROWS === 0)
+      this.setPace(memory, row.past, lean && !memory.screen.isPending);
     memory.learn(this.pastOf(row), row.history.redrawn, lean);
     if (!plan.sleeps || this.rowsNeeded > 0) return;
     let gain = -Infinity;

@@ -2,7 +2,7 @@ import { clamp } from '../../numbers.js';
 
 /** A first surprise at a phase counts as at most this many typical ones, so that an outage isn't forecast again. */
 const SURPRISE_LIMIT = 3;
-/** The weight of the latest surprise in its phase's spread. With the limit, it lets a second one be believed. */
+/** The weight of the latest surprise in its phase's spread. With the limit, it lets a change be believed in a few cycles. */
 const SPREAD_RATE = 0.3;
 /** The typical surprise is a mean over a cycle, and over at least this many knots. */
 const TYPICAL_KNOTS = 50;
@@ -142,7 +142,7 @@ export class Profile {
     const limit = cycles > 1 ? SURPRISE_LIMIT * Math.max(tallies[TYPICAL], spreads[knot]) || size : size;
     const memory = Math.min(updates, Math.max(this.knots, TYPICAL_KNOTS));
     tallies[TYPICAL] += (Math.min(size, limit) - tallies[TYPICAL]) / memory;
-    spreads[knot] += Math.max(SPREAD_RATE, 1 / cycles) * (size - spreads[knot]);
+    spreads[knot] += Math.max(SPREAD_RATE, 1 / cycles) * (Math.min(size, SURPRISE_LIMIT * limit) - spreads[knot]);
     if (!design.robust) return rate * clamp(surprise, -limit, limit);
     // Steps of one size, up or down, come to rest at the median.
     const step = rate * Math.min(cycles > 1 ? 1.5 * spreads[knot] : size, limit);

@@ -21,8 +21,9 @@ it('every double, text and array comes back exactly', () => {
     {
       numbers: fc.array(fc.oneof(fc.double(), fc.constantFrom(-0, NaN, Infinity, -Infinity))),
       text: fc.oneof(fc.string({ unit: 'binary' }), fc.constantFrom('\ud800', '$', '\ufeff')),
-      zeros: fc.float64Array({ min: -0, max: 0, noNaN: true }),
-      blank: fc.nat(20).map((length) => new Float64Array(length)),
+      sparse: fc
+        .array(fc.constantFrom(0, 0, 0, 0, -0, NaN, 0.1), { size: 'medium' })
+        .map((list) => Float64Array.from(list)),
       whole: fc.int32Array(),
       doubles: fc.float64Array().map((values) => values.subarray(1)),
     },
