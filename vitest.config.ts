@@ -11,7 +11,7 @@ const SLOW_TESTS = [
   'test/examples/*.test.ts',
   'test/guides.test.ts',
   'test/cli/monitoring.test.ts',
-  'test/connectors/prometheus/*.test.ts',
+  'test/connectors/{prometheus,server}/*.test.ts',
   'test/cli/{ask,backtest,forecast,state,events,watch,recipes,commands,model-flags}.test.ts',
   'test/cli/report/content.test.ts',
   'test/operators/{restore,restore-members,finite,structure,explain-parts,causes,relearn,faults}.test.ts',

@@ -103,9 +103,10 @@ export class OwnPast {
     const days = hasDays(position) ? this.days : undefined;
     // A month's batch may be wild to the guard, and yet be just what was expected.
     const expected = days ? this.unit * days.monthDayAt(position, 0) : 0;
-    const taken = past.isPlausible(this.series, read - expected)
-      ? read
-      : believed(past, this.series, read, this.sparse);
+    // The end of an outage is wild too, once the guard has moved its fence.
+    const isBack = read / this.unit >= this.simple.habits.low && read / this.unit <= this.simple.habits.high;
+    const taken =
+      isBack || past.isPlausible(this.series, read - expected) ? read : believed(past, this.series, read, this.sparse);
     if (this.outgrowsUnit(taken)) this.restart(taken);
 
     const { simple, usual, known, unit } = this;
