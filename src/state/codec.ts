@@ -7,8 +7,8 @@
 //   4           a CRC-32 of all bytes before
 //
 // In the JSON, { "$": "f64", "at": 0, "bytes": 80 } is a Float64Array at that offset among the arrays. "f32" and "i32"
-// are a Float32Array and an Int32Array, and "list" a plain list of doubles. { "$": "NaN" }, "Infinity", "-Infinity"
-// and "-0" are those numbers.
+// are a Float32Array and an Int32Array, "list" a plain list of doubles, and "sparse" a Float64Array of some "length"
+// without its zeros (sparse.ts). { "$": "NaN" }, "Infinity", "-Infinity" and "-0" are those numbers.
 import { SlantsError } from '../errors.js';
 import { FORMAT_VERSION } from './migrations.js';
 import { packSparse, unpackSparse } from './sparse.js';
