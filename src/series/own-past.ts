@@ -22,6 +22,8 @@ const REFIT_ROWS = 125;
 const UNIT_REACH = 1e25;
 /** After every so many rows, all starts afresh from them if the range that it remembers is this many times theirs. */
 const [RECOVERY_ROWS, LOST] = [256, 1e6];
+/** The guard can't tell a glitch in the first rows, and a young series has little to lose, so it looks sooner and for less. */
+const YOUNG = { rows: [16, 32, 64], lost: 100 };
 /** A step has changed when it differs by this factor from the one before, after this many rows. */
 const [STEP_CHANGE, SETTLED_ROWS] = [1.4, 32];
 
@@ -104,7 +106,8 @@ export class OwnPast {
     // A month's batch may be wild to the guard, and yet be just what was expected.
     const expected = days ? this.unit * days.monthDayAt(position, 0) : 0;
     // The end of an outage is wild too, once the guard has moved its fence.
-    const isBack = read / this.unit >= this.simple.habits.low && read / this.unit <= this.simple.habits.high;
+    const { last, mean } = this.simple.habits;
+    const isBack = Math.abs(read / this.unit - mean) < Math.abs(last - mean);
     const taken =
       isBack || past.isPlausible(this.series, read - expected) ? read : believed(past, this.series, read, this.sparse);
     if (this.outgrowsUnit(taken)) this.restart(taken);
@@ -121,7 +124,8 @@ export class OwnPast {
     const { rows, error, usualError } = simple.habits;
     if (rows >= this.review.due) this.reviewPeriods(row);
     else if (known && (rows % REFIT_ROWS === 0 || known.stirred)) known.refit(usual, this.found);
-    if (rows % RECOVERY_ROWS === 0) this.recover(row);
+    if (rows % RECOVERY_ROWS === 0) this.recover(row, LOST);
+    else if (YOUNG.rows.includes(rows) && !this.sparse) this.recover(row, YOUNG.lost);
     this.news += 1 + ((error / usualError) ** 2 || 0);
     if (this.news >= this.slowness * Math.min(NEWS, rows / 8) || this.isOutdated()) this.redescribe();
   }
@@ -198,10 +202,10 @@ export class OwnPast {
   }
 
   /** Values of another order of magnitude would weigh on the long means for ever. */
-  private recover({ past, position }: SeriesRow): void {
+  private recover({ past, position }: SeriesRow, lost: number): void {
     const { habits } = this.simple;
     const [low, high] = rangeOf(past.column(this.series, RECOVERY_ROWS, 'trusted'), NaN, NaN);
-    if (!(high > low && habits.high - habits.low > (LOST * (high - low)) / this.unit)) return;
+    if (!(high > low && habits.high - habits.low > (lost * (high - low)) / this.unit)) return;
     this.restart(Math.max(-low, high));
     const rows = latest(keptRows(past, this.series, this.unit, false), RECOVERY_ROWS);
     const periods = this.review.choose(rows, rows.values.length, position, new Map());

@@ -234,13 +234,13 @@ describe('totals and crossings', () => {
   });
 
   it('says when a line will cross, and never if that is past the horizon', () => {
-    const model = trained(
-      series(400, 1, (t, { normal }) => ({ time: hourOf(t), y: 100 - t / 10 + normal() / 10 })),
-      base,
-    );
-    const { chance, step, time, earliest, latest } = ask(model, { horizon: 400, below: 50 }).crossing;
+    const line = (t, { normal }) => ({ time: hourOf(t), y: 100 - t / 10 + normal() / 10 });
+    const models = [1, 2, 3, 4, 5].map((seed) => trained(series(400, seed, line), base));
+    const crossings = models.map((each) => ask(each, { horizon: 400, below: 50 }).crossing);
+    expect(crossings.map(({ step }) => Math.abs(step - 101)).sort((a, b) => a - b)[2]).toBeLessThan(3);
+    expect(crossings.filter(({ earliest, latest }) => !(earliest.step <= 101 && latest.step >= 101))).toEqual([]);
+    const [[model], [{ chance, step, time, earliest, latest }]] = [models, crossings];
     expect(chance).toBeGreaterThan(0.95);
-    expect(Math.abs(step - 101)).toBeLessThan(10);
     expect(time).toBe(hourOf(399 + step));
     expect([earliest.step <= step, step <= latest.step]).toEqual([true, true]);
     expect(ask(model, { horizon: 20, below: 50 }).crossing).toEqual({

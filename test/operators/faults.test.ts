@@ -11,6 +11,16 @@ const run = (change) => forecast(edited(rows, change), OPTIONS);
 const ratio = (records, from, to) => mse(records.slice(from, to)) / mse(clean.slice(from, to));
 const largestForecast = (records) => Math.max(...records.slice(1).map(({ predicted }) => Math.abs(predicted ?? NaN)));
 
+it.each([1e9, -9999])('a first reading of %d is forgotten within a hundred rows', (value) => {
+  expect(
+    ratio(
+      run((_, t) => t === 0 && { x2: value }),
+      100,
+      300,
+    ),
+  ).toBeLessThan(1.5);
+});
+
 describe.each(['x1', 'x2'])('stray readings of %s', (name) => {
   it.each([
     [1e9, 0],

@@ -110,8 +110,8 @@ withBroker('kafkaProcessor', () => {
 
   it('keeps a model that is larger than a message may be', async () => {
     const [names, rows] = [await broker.topics(), series(1)];
-    const large = (state) => slants({ ...MODEL, lags: 200, refitEvery: 100, state });
-    for (const count of [350, 20]) {
+    const large = (state) => slants({ ...MODEL, lags: 400, refitEvery: 100, state });
+    for (const count of [550, 20]) {
       await broker.send(names.from, rows.next(count));
       await start(names, { pipeline: large }).finish();
     }

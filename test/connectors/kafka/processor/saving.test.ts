@@ -44,7 +44,7 @@ it('a partition finds the key to evict without going through its keys', () => {
   const all = vi.spyOn(KeyLimit.prototype, 'all');
   onTestFinished(() => all.mockRestore());
   const evicted = range(200).flatMap((offset) => {
-    if (table.admits(`k${offset}`, offset)) table.noteLearned(`k${offset}`, { close() {} }, { offset });
+    if (table.admits(`k${offset}`, offset)) table.noteLearned(`k${offset}`, { state: {}, close() {} }, { offset });
     return table.evict(offset) ?? [];
   });
   expect(evicted).toEqual(range(150).map((i) => `k${i}`));
