@@ -81,6 +81,15 @@ it('an outage of over a day leaves no mark on the days that follow', () => {
   expect(mean(after.map(({ predicted, index }) => Math.abs(predicted - load(index))))).toBeLessThan(0.8);
 });
 
+it('after a short outage, the next steps of the day are still foreseen', () => {
+  const load = (t) => (t >= 803 && t < 812 ? 0 : 50 + (t % 24 >= 8 && t % 24 < 18 ? 30 : 0));
+  const worst = [1, 2, 3, 4, 5, 6].map((seed) => {
+    const { records } = learned(every(HOUR, noisy(860, load, 1, random(seed))));
+    return Math.max(...[824, 834, 848, 858].map((t) => Math.abs(records[t].error)));
+  });
+  expect(Math.max(...worst)).toBeLessThan(8);
+});
+
 it('a steep rise that begins after a flat stretch is carried on', () => {
   const level = (t) => 200 + weekly(t) + 3 * Math.max(0, t - 200);
   expect(miss(nextOf(every(DAY, noisy(225, level)), 14), (i) => level(225 + i))).toBeLessThan(6);
