@@ -105,11 +105,10 @@ export class OwnPast {
     const days = hasDays(position) ? this.days : undefined;
     // A month's batch may be wild to the guard, and yet be just what was expected.
     const expected = days ? this.unit * days.monthDayAt(position, 0) : 0;
-    // The end of an outage is wild too, once the guard has moved its fence.
-    const { last, mean } = this.simple.habits;
-    const isBack = Math.abs(read / this.unit - mean) < Math.abs(last - mean);
     const taken =
-      isBack || past.isPlausible(this.series, read - expected) ? read : believed(past, this.series, read, this.sparse);
+      past.isPlausible(this.series, read - expected) || this.isReturn(read / this.unit, position)
+        ? read
+        : believed(past, this.series, read, this.sparse);
     if (this.outgrowsUnit(taken)) this.restart(taken);
 
     const { simple, usual, known, unit } = this;
@@ -158,6 +157,13 @@ export class OwnPast {
     return days?.ready && hasDays(position)
       ? days.holidayAt(position, step, usual) + days.monthDayAt(position, step)
       : 0;
+  }
+
+  /** Whether a value is nearer to what is usual than the last was. The guard finds an outage's end wild, and Monday after a quiet weekend. */
+  private isReturn(value: number, { tick }: Position): boolean {
+    const { last, mean } = this.simple.habits;
+    const isNearer = (usual: number): boolean => Math.abs(value - usual) < Math.abs(last - usual);
+    return isNearer(mean) || (this.usual.seasonal && isNearer(this.usual.level + this.usual.shapeAt(tick)));
   }
 
   private isOutdated(): boolean {

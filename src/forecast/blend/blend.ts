@@ -169,9 +169,10 @@ export class Blend {
     const low = plain ? -Infinity : past.low(series);
     const high = plain ? Infinity : past.high(series);
     const mix = new Mix(this.recipe, outlooks, past.layout.series[series], low, high);
-    // After a jump, a member that knows no season may tie with the favourite until a whole cycle has passed.
+    // Once the favourite has caught up with a jump, a member that knows no season may tie with it for a whole cycle.
     const cycle = this.members[this.recipe.favourite]?.cycle ?? 0;
-    const alone = cycle > 0 && this.rowsSinceJump(row.history) < SETTLING_ROWS + Math.min(cycle, LONGEST_CYCLE);
+    const since = this.rowsSinceJump(row.history);
+    const alone = cycle > 0 && since > SETTLING_ROWS / 2 && since < SETTLING_ROWS + Math.min(cycle, LONGEST_CYCLE);
     let step = 1;
     for (let anchor = 0; anchor < anchors.steps.length; anchor++) {
       const furthest = anchors.steps[anchor];
