@@ -5,8 +5,8 @@ import { Waiting } from './waiting.js';
 
 /** In units of the target's range. A regret's square is the fourth power of an error, and must stay finite. */
 const LARGEST_ERROR = 1e50;
-/** When the target's range shrinks by more than this factor, the errors start afresh. */
-const LARGEST_FALL = 30;
+/** When the target's range shrinks or grows at once by more than these factors, as an outage ends, the errors start afresh. */
+const [LARGEST_FALL, LARGEST_RISE] = [30, 8];
 // What waits beside the members' forecasts: their blend, their mixture by regret, and the error then last known.
 const [BLENDED, MIXED, CARRIED, EXTRAS] = [0, 1, 2, 3];
 
@@ -76,7 +76,7 @@ export class Contest {
     }
     const factor = this.unit / unit;
     this.unit = unit;
-    if (factor > LARGEST_FALL) return this.restart();
+    if (factor > LARGEST_FALL || (factor > 0 && factor < 1 / LARGEST_RISE)) return this.restart();
     if (factor !== 1) this.convert(factor);
     for (let i = 0; i < members; i++) errors[i] = inUnits(actual - data[at + i], unit);
     const blended = inUnits(actual - data[at + members + BLENDED], unit);
