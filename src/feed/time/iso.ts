@@ -75,17 +75,39 @@ export function formatTime(instant: number, spelling: Spelling, zone: TimeZone =
   // An offset is written in minutes, though zones were once seconds apart.
   const offset = suffix ? Math.round(zoned / 6e4) * 6e4 : zoned;
   const wall = Math.round(instant + offset);
-  const full = new Date(wall).toISOString().slice(0, -1);
-  const longYear = full.length - LENGTH.millisecond;
-  const length = Math.max(LENGTH[precision] + (digits && digits + 1), lengthNeeded(wall, full));
-  const text = full.slice(0, length + longYear).padEnd(length + longYear, '0');
-  return (separator === 'T' ? text : text.replace('T', ' ')) + (local && suffix ? offsetText(offset, suffix) : suffix);
+  const day = Math.floor(wall / DAY_MS);
+  const millis = wall - day * DAY_MS;
+  const date = dateText(day);
+  const length = Math.max(LENGTH[precision] + (digits && digits + 1), lengthNeeded(date, millis));
+  const text =
+    length > LENGTH.day ? date + separator + clockText(millis, length) : length < LENGTH.day ? date.slice(0, -3) : date;
+  return text + (local && suffix ? offsetText(offset, suffix) : suffix);
 }
 
-function lengthNeeded(wall: number, full: string): number {
-  if (wall % DAY_MS === 0) return full.endsWith('-01T00:00:00.000') ? LENGTH.month : LENGTH.day;
-  if (wall % 1000 === 0) return wall % 6e4 === 0 ? LENGTH.minute : LENGTH.second;
-  return full.replace(/0+$/, '').length;
+/** Writing a date is slow, and most times are on the day of the one before. */
+const latestDate = { day: NaN, text: '' };
+
+function dateText(day: number): string {
+  if (day !== latestDate.day) Object.assign(latestDate, { day, text: new Date(day * DAY_MS).toISOString().split('T')[0] });
+  return latestDate.text;
+}
+
+const twoDigits = (value: number): string => (value < 10 ? '0' : '') + Math.floor(value);
+
+/** The time of day in a text that is to have some length in all. */
+function clockText(millis: number, length: number): string {
+  const minutes = `${twoDigits(millis / 36e5)}:${twoDigits((millis / 6e4) % 60)}`;
+  if (length <= LENGTH.minute) return minutes;
+  const seconds = `${minutes}:${twoDigits((millis / 1000) % 60)}`;
+  if (length <= LENGTH.second) return seconds;
+  const digits = length - LENGTH.second - 1;
+  return `${seconds}.${String(1000 + (millis % 1000)).slice(1, 1 + digits).padEnd(digits, '0')}`;
+}
+
+function lengthNeeded(date: string, millis: number): number {
+  if (millis === 0) return date.endsWith('-01') ? LENGTH.month : LENGTH.day;
+  if (millis % 1000 === 0) return millis % 6e4 === 0 ? LENGTH.minute : LENGTH.second;
+  return LENGTH.millisecond - Number(millis % 10 === 0) - Number(millis % 100 === 0);
 }
 
 function offsetOf(suffix: string): number {
@@ -96,7 +118,7 @@ function offsetOf(suffix: string): number {
 
 /** An offset, written as `like` is. */
 function offsetText(offset: number, like: string): string {
-  const [hours, minutes] = new Date(Math.abs(offset)).toISOString().slice(11, 16).split(':');
+  const [hours, minutes] = clockText(Math.abs(offset), LENGTH.minute).split(':');
   const rest = like.length === '+0100'.length ? minutes : like.length > 3 || minutes !== '00' ? `:${minutes}` : '';
   return `${offset < 0 ? '-' : '+'}${hours}${rest}`;
 }

@@ -45,7 +45,7 @@ export class Audition {
       const { series, lag } = terms[term];
       const value = past.trusted(series, lag);
       if (Number.isNaN(value)) continue;
-      if (series !== terms[term - 1]?.series || !(deviations[series] >= 0)) this.follow(series, value);
+      if (term === 0 || series !== terms[term - 1].series || !(deviations[series] >= 0)) this.follow(series, value);
       const distance = value - means[series];
       const band = (distance > 0 ? 2 : 0) + (Math.abs(distance) > deviations[series] ? 1 : 0);
       counts[term * BANDS + band]++;

@@ -8,62 +8,78 @@ interface Spelt {
   digits: string;
 }
 
+/** Outputs are summed this many at a time, since reading an input costs as much as using it. */
+const BLOCK = 8;
+
 /** A dense layer. */
 export class Layer {
   readonly inputs: number;
   readonly outputs: number;
+  /** For each input and then for the bias, its weight in each output, filled up to a whole number of blocks. */
   readonly weights: Float64Array;
-  /** The inputs that are not 0, and where each stands. */
+  private readonly stride: number;
+  /** The inputs that are not 0, and where the weights of each begin. */
   private readonly values: Float64Array;
   private readonly places: Int32Array;
 
   constructor({ outputs, unit, digits }: Spelt) {
+    const inputs = digits.length / 2 / outputs - 1;
+    const stride = BLOCK * Math.ceil(outputs / BLOCK);
     const digitAt = (i: number): number => DIGITS.indexOf(digits[i]);
-    this.weights = Float64Array.from(
-      { length: digits.length / 2 },
-      (_, i) => unit * (64 * digitAt(2 * i) + digitAt(2 * i + 1) - 2048),
-    );
+    this.weights = new Float64Array((inputs + 1) * stride);
+    for (let output = 0, i = 0; output < outputs; output++)
+      for (let input = 0; input <= inputs; input++, i += 2)
+        this.weights[input * stride + output] = unit * (64 * digitAt(i) + digitAt(i + 1) - 2048);
     this.outputs = outputs;
-    this.inputs = this.weights.length / outputs - 1;
-    this.values = new Float64Array(this.inputs);
-    this.places = new Int32Array(this.inputs);
+    this.inputs = inputs | 0;
+    this.stride = stride | 0;
+    this.values = new Float64Array(inputs);
+    this.places = new Int32Array(inputs);
   }
 
-  /** Writes its outputs for the inputs from `from` on, of which those below `least` count as 0. */
+  weightOf(input: number, output: number): number {
+    return this.weights[input * this.stride + output];
+  }
+
+  /** Writes its outputs, in whole blocks, for the inputs from `from` on. Those below `least` count as 0. */
   apply(input: Float64Array, out: Float64Array, least = -Infinity, from = 0): Float64Array {
-    const { inputs, outputs, weights, values, places } = this;
+    const { inputs, stride, weights, values, places } = this;
     let count = 0;
     for (let i = 0; i < inputs; i++) {
-      values[count] = input[from + i];
-      places[count] = i;
-      if (values[count] > least && values[count] !== 0) count++;
+      const value = (values[count] = input[from + i]);
+      places[count] = i * stride;
+      count += +(value > least) & +(value !== 0);
     }
-    const stride = inputs + 1;
-    let row = 0;
-    // Four outputs at a time, since reading an input costs as much as using it.
-    for (; row + 4 <= outputs; row += 4) {
-      const at = (row * stride) | 0;
-      let a = weights[at + inputs];
-      let b = weights[at + stride + inputs];
-      let c = weights[at + 2 * stride + inputs];
-      let d = weights[at + 3 * stride + inputs];
+    for (let first = 0; first < stride; first += BLOCK) {
+      const bias = inputs * stride + first;
+      let a = weights[bias];
+      let b = weights[bias + 1];
+      let c = weights[bias + 2];
+      let d = weights[bias + 3];
+      let e = weights[bias + 4];
+      let f = weights[bias + 5];
+      let g = weights[bias + 6];
+      let h = weights[bias + 7];
       for (let i = 0; i < count; i++) {
         const value = values[i];
-        let place = (at + places[i]) | 0;
-        a += value * weights[place];
-        b += value * weights[(place = (place + stride) | 0)];
-        c += value * weights[(place = (place + stride) | 0)];
-        d += value * weights[(place + stride) | 0];
+        const at = (places[i] + first) & 0xffffff;
+        a += value * weights[at];
+        b += value * weights[at + 1];
+        c += value * weights[at + 2];
+        d += value * weights[at + 3];
+        e += value * weights[at + 4];
+        f += value * weights[at + 5];
+        g += value * weights[at + 6];
+        h += value * weights[at + 7];
       }
-      out[row] = a;
-      out[row + 1] = b;
-      out[row + 2] = c;
-      out[row + 3] = d;
-    }
-    for (; row < outputs; row++) {
-      let sum = weights[row * stride + inputs];
-      for (let i = 0; i < count; i++) sum += values[i] * weights[row * stride + places[i]];
-      out[row] = sum;
+      out[first] = a;
+      out[first + 1] = b;
+      out[first + 2] = c;
+      out[first + 3] = d;
+      out[first + 4] = e;
+      out[first + 5] = f;
+      out[first + 6] = g;
+      out[first + 7] = h;
     }
     return out;
   }

@@ -105,14 +105,14 @@ export class Network {
 
   private weighFamilies(ahead: readonly number[]): number[] {
     const { known, inputs } = this;
-    const [slopes, merit] = [layers().ahead.weights, layers().merit.weights];
+    const { ahead: slopes, merit } = layers();
     for (let k = 0; k < SMOOTHERS; k++) first[k] = 0.5 * softplus(query[KEY + k]);
     const scores: number[] = [];
     for (let i = 0; i < this.count; i++) {
       let score = 0;
       for (let j = 0, at = i * KEY; j < KEY; j++, at++) {
-        const sum = known[at] + query[j] + slopes[2 * j] * ahead[i] + slopes[2 * j + 1];
-        score += merit[j] * (each[at] = (sum + Math.abs(sum)) / 2);
+        const sum = known[at] + query[j] + slopes.weightOf(0, j) * ahead[i] + slopes.weightOf(1, j);
+        score += merit.weightOf(j, 0) * (each[at] = (sum + Math.abs(sum)) / 2);
       }
       for (let k = 0; k < SMOOTHERS; k++) score -= first[k] * inputs[i * FAMILY_INPUTS + EXCESS + k];
       scores.push(score);
