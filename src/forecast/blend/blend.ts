@@ -1,4 +1,3 @@
-import type { History } from '../../feed/guard/history.js';
 import { saturate } from '../../numbers.js';
 import type { Model } from '../../records.js';
 import type { AnchorSteps } from './anchor-steps.js';
@@ -11,10 +10,6 @@ import { Gain, type SavedGain } from './gain.js';
 const WEIGHT_STEP = 0.01;
 /** Far ahead, a member with this many times the favourite's loss is asked on one row in so many, which is enough to judge it. */
 const [HOPELESS, SAMPLE] = [1.6, 5];
-/** So many rows after a jump, the errors start afresh once more, since those of its first rows are mostly luck. */
-const SETTLING_ROWS = 16;
-/** The most rows that the favourite's season may then keep the others waiting for. */
-const LONGEST_CYCLE = 48;
 /** The lead is reconsidered after this many rows. */
 const LEAD_ROWS = 16;
 /** A later member's model is the one shown only if its loss is under this share of an earlier one's. */
@@ -122,18 +117,8 @@ export class Blend {
     const unit = saturate(range) || Math.abs(actual);
     const { usualError } = contests[0];
     for (const { gain } of this.families) gain.score(actual, usualError);
-    const settled = this.rowsSinceJump(history) === SETTLING_ROWS && !Number.isNaN(actual);
-    const jumped = settled || (history.jumped.length > 0 && history.jumped.includes(series));
-    for (let anchor = 0; anchor < contests.length; anchor++) {
-      if (jumped) contests[anchor].restart();
-      else contests[anchor].score(position.tick, actual, unit);
-    }
-  }
-
-  /** The target's values since it last jumped for good; Infinity if that was not in the later half of its rows. */
-  private rowsSinceJump({ fences, count }: History): number {
-    const { age } = fences[this.target.series];
-    return age < count / 2 ? age : Infinity;
+    const jumped = history.jumped.length > 0 && history.jumped.includes(series);
+    for (let anchor = 0; anchor < contests.length; anchor++) contests[anchor].score(position.tick, actual, unit, jumped);
   }
 
   /** Lets all members start level, when one has changed so much that its losses so far say nothing. */
@@ -169,14 +154,10 @@ export class Blend {
     const low = plain ? -Infinity : past.low(series);
     const high = plain ? Infinity : past.high(series);
     const mix = new Mix(this.recipe, outlooks, past.layout.series[series], low, high);
-    // Once the favourite has caught up with a jump, a member that knows no season may tie with it for a whole cycle.
-    const cycle = this.members[this.recipe.favourite]?.cycle ?? 0;
-    const since = this.rowsSinceJump(row.history);
-    const alone = cycle > 0 && since > SETTLING_ROWS / 2 && since < SETTLING_ROWS + Math.min(cycle, LONGEST_CYCLE);
     let step = 1;
     for (let anchor = 0; anchor < anchors.steps.length; anchor++) {
       const furthest = anchors.steps[anchor];
-      const weights = this.weigh(mix, anchor, past.count, alone);
+      const weights = this.weigh(mix, anchor, past.count);
       const blended = mix.mean(weights, furthest, this.forecasts);
       if (Number.isNaN(blended)) return null;
       const correction = plain ? 0 : this.contests[anchor].correction;
@@ -200,11 +181,12 @@ export class Blend {
       this.weights[i][anchor] += WEIGHT_STEP * (weights[i] - this.weights[i][anchor]);
   }
 
-  /** Collects the forecasts at an anchor, and gives their weights. `alone`: whether only the favourite may have any. */
-  private weigh(mix: Mix, anchor: number, serial: number, alone: boolean): number[] {
+  /** Collects the forecasts at an anchor, and gives their weights. */
+  private weigh(mix: Mix, anchor: number, serial: number): number[] {
     const { forecasts, eligible, members } = this;
     const { favourite, reserve } = this.recipe;
-    const { step, standings } = this.contests[anchor];
+    const contest = this.contests[anchor];
+    const { step, standings } = contest;
     const sampled = favourite >= 0 && anchor > 0 && (serial + anchor) % SAMPLE !== 0;
     const hopeless = sampled ? HOPELESS * standings.ratioOf(favourite) : Infinity;
     let any = false;
@@ -214,12 +196,12 @@ export class Blend {
       const value = asked ? outlook.valueAt(step) : NaN;
       forecasts[i] = value - value === 0 ? mix.held(i, value, step) : NaN;
       // A forecast that is out of bounds is scored, but has no weight.
-      const counts = forecasts[i] === value && (i === favourite || (!alone && step <= members[i].reach));
+      const counts = forecasts[i] === value && (i === favourite || step <= members[i].reach);
       eligible[i] = counts ? value : NaN;
       any ||= counts;
     }
     if (!any && reserve >= 0) eligible[reserve] = forecasts[reserve];
-    const weights = standings.weigh(eligible);
+    const weights = contest.weigh(eligible);
     if (mix.overriding < 0) return weights;
     const override = mix.outlooks[mix.overriding]?.override ?? 0;
     for (let i = 0; i < weights.length; i++) weights[i] *= 1 - override;

@@ -1,12 +1,13 @@
 import { clamp, saturate } from '../../numbers.js';
 import { CarryOver, type SavedCarryOver } from './carry-over.js';
+import { Recovery, type SavedRecovery } from './recovery.js';
 import { type SavedStandings, Standings } from './standings.js';
 import { Waiting } from './waiting.js';
 
 /** In units of the target's range. A regret's square is the fourth power of an error, and must stay finite. */
 const LARGEST_ERROR = 1e50;
-/** When the target's range shrinks or grows at once by more than these factors, as an outage ends, the errors start afresh. */
-const [LARGEST_FALL, LARGEST_RISE] = [30, 8];
+/** A change of the target's range at once by more than this factor, as an outage begins or ends, counts as a jump. */
+const LARGEST_CHANGE = 8;
 // What waits beside the members' forecasts: their blend, their mixture by regret, and the error then last known.
 const [BLENDED, MIXED, CARRIED, EXTRAS] = [0, 1, 2, 3];
 
@@ -14,6 +15,7 @@ export interface SavedContest {
   unit: number;
   standings: SavedStandings;
   carry: SavedCarryOver;
+  recovery?: SavedRecovery;
   waiting?: Float64Array;
 }
 
@@ -21,6 +23,7 @@ export interface SavedContest {
 export class Contest {
   readonly standings: Standings;
   private readonly carry = new CarryOver();
+  private readonly recovery = new Recovery();
   private readonly waiting: Waiting;
   /** Errors are kept in this unit, so that their squares neither overflow nor vanish. */
   private unit: number;
@@ -37,6 +40,7 @@ export class Contest {
     this.unit = saved?.unit ?? 0;
     this.errors = Array.from({ length: members }, () => NaN);
     Object.assign(this.carry, saved?.carry);
+    Object.assign(this.recovery, saved?.recovery);
   }
 
   /** In the target's units. */
@@ -47,6 +51,13 @@ export class Contest {
   /** What the latest error adds to a forecast. */
   get correction(): number {
     return saturate(this.carry.expected * this.unit);
+  }
+
+  /** Weights that sum to 1, over the members whose forecast is a number. */
+  weigh(forecasts: readonly number[]): number[] {
+    const { standings, recovery, members } = this;
+    const handicaps = recovery.rowsLeft > 0 ? recovery.handicaps(members, standings.usualError ** 2) : undefined;
+    return standings.weigh(forecasts, handicaps);
   }
 
   /** Enters the members' forecasts of the row at `tick`, and their blend by the latest weights. */
@@ -66,37 +77,48 @@ export class Contest {
   }
 
   /** Scores the forecasts of a row. `actual` is NaN if it is no fair test, and `unit` is about the target's range. */
-  score(tick: number, actual: number, unit: number): void {
-    const { members, errors, standings, carry } = this;
+  score(tick: number, actual: number, unit: number, jumped: boolean): void {
+    const { members, errors, standings, carry, recovery } = this;
     const { data } = this.waiting;
     const at = this.waiting.take(tick);
+    if (jumped) this.recover();
     if (at < 0 || Number.isNaN(actual) || !(unit > 0)) {
       carry.latest = carry.before = 0;
       return;
     }
-    const factor = this.unit / unit;
-    this.unit = unit;
-    if (factor > LARGEST_FALL || (factor > 0 && factor < 1 / LARGEST_RISE)) return this.restart();
-    if (factor !== 1) this.convert(factor);
+    if (unit !== this.unit) this.convert(unit);
     for (let i = 0; i < members; i++) errors[i] = inUnits(actual - data[at + i], unit);
     const blended = inUnits(actual - data[at + members + BLENDED], unit);
     carry.add(blended, inUnits(saturate(data[at + members + CARRIED]), unit), standings.usualError, this.step === 1);
-    standings.add(errors, blended, inUnits(actual - data[at + members + MIXED], unit));
+    if (recovery.rowsLeft > 0) recovery.add(errors);
+    else standings.add(errors, blended, inUnits(actual - data[at + members + MIXED], unit));
   }
 
-  private convert(factor: number): void {
-    this.standings.rescale(factor);
+  private recover(): void {
+    this.recovery.begin(this.standings.rows);
+    this.carry.rescale(0);
+  }
+
+  /** Through a recovery the standings are left as they are, so that their losses keep in proportion to the range. */
+  private convert(unit: number): void {
+    const factor = this.unit / unit;
+    this.unit = unit;
+    if (factor > LARGEST_CHANGE || factor < 1 / LARGEST_CHANGE) return this.recover();
     this.carry.rescale(factor);
+    if (this.recovery.rowsLeft > 0) this.recovery.rescale(factor);
+    else this.standings.rescale(factor);
   }
 
-  /** After a lasting jump, the errors so far say nothing about those to come. */
+  /** Forgets all errors so far. */
   restart(): void {
-    this.convert(0);
+    this.standings.rescale(0);
+    this.recover();
     this.waiting.clear();
   }
 
   save(): SavedContest {
-    return { unit: this.unit, standings: this.standings.save(), carry: this.carry, waiting: this.waiting.data };
+    const { unit, standings, carry, recovery, waiting } = this;
+    return { unit, standings: standings.save(), carry, recovery, waiting: waiting.data };
   }
 }
 

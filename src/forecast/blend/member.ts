@@ -69,8 +69,6 @@ export interface Outlook {
 export interface Member {
   /** The furthest step at which it must be weighed against the others. */
   readonly reach: number;
-  /** The rows in its shortest season, if it has one. */
-  readonly cycle?: number;
   learn(row: Observation): void;
   /**
    * Null while it has nothing to say: in its warm-up, or asleep. It is asked after each row is learned, or before that

@@ -41,8 +41,9 @@ export interface SavedStandings {
 export class Standings {
   /** The half of the latest weights that went by regret, scaled to sum to 1. */
   readonly mixture: number[];
-  /** Rows scored, and the blend's mean loss: the usual, the quick and the long-run one. */
-  private rows = 0;
+  /** Rows scored. */
+  rows = 0;
+  /** The blend's mean loss: the usual, the quick and the long-run one. */
   private usual = 0;
   private quick = 0;
   private long = 0;
@@ -148,14 +149,15 @@ export class Standings {
   }
 
   /** Weights that sum to 1, over the members whose forecast is a number. With no standings, the first has them all. */
-  weigh(forecasts: readonly number[]): number[] {
+  weigh(forecasts: readonly number[], handicaps?: readonly number[]): number[] {
     const { members, mixture, regrets } = this;
     const weights = mixture.slice();
     const doubt =
       this.favourite < 0 ? 1 : 1 + DOUBT * Math.sqrt((this.step - 1) * Math.max(this.rate, 1 / (this.rows + 1)));
     let least = NaN;
     for (let i = 0; i < members; i++) {
-      weights[i] = Number.isNaN(forecasts[i]) ? NaN : this.ratioOf(i) * (i === this.favourite ? 1 : doubt);
+      const ratio = handicaps ? Math.max(this.ratioOf(i), handicaps[i]) : this.ratioOf(i);
+      weights[i] = Number.isNaN(forecasts[i]) ? NaN : ratio * (i === this.favourite ? 1 : doubt);
       if (weights[i] < least || Number.isNaN(least)) least = weights[i];
     }
     if (Number.isNaN(least)) {

@@ -98,10 +98,6 @@ export class SeriesMember implements Member {
     return this.forecaster.own.found;
   }
 
-  get cycle(): number | undefined {
-    return this.found.at(0)?.period;
-  }
-
   get hasKnown(): boolean {
     return this.options.known.length > 0;
   }
