@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 /** The first seed of each process's series, how many each makes, and how often the fit goes over them. */
-const [FIRST_SEEDS, SERIES, EPOCHS] = [[0, 1_000_000], 8000, 16];
+const [FIRST_SEEDS, SERIES, EPOCHS] = [[0, 1_000_000], 8000, 20];
 
 async function run(program: string, ...args: (string | number)[]): Promise<void> {
   const [status] = await once(spawn(program, args.map(String), { cwd: import.meta.dirname, stdio: 'inherit' }), 'exit');

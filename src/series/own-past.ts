@@ -15,7 +15,7 @@ import { type SavedSimple, SimpleForecasters, type Wanted } from './simple/simpl
 import { Usual } from './usual.js';
 
 /** The network gets new inputs after this much news, or an eighth of the rows if that is less. A plain row brings 2.5. */
-const NEWS = 40;
+const NEWS = 64;
 /** The effects of known inputs are fitted again after this many rows. */
 const REFIT_ROWS = 125;
 /** Values are held in a unit that keeps them within this factor of 1, so that they fit in 32 bits. */

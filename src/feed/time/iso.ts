@@ -88,7 +88,8 @@ export function formatTime(instant: number, spelling: Spelling, zone: TimeZone =
 const latestDate = { day: NaN, text: '' };
 
 function dateText(day: number): string {
-  if (day !== latestDate.day) Object.assign(latestDate, { day, text: new Date(day * DAY_MS).toISOString().split('T')[0] });
+  if (day !== latestDate.day)
+    Object.assign(latestDate, { day, text: new Date(day * DAY_MS).toISOString().split('T')[0] });
   return latestDate.text;
 }
 
@@ -101,7 +102,9 @@ function clockText(millis: number, length: number): string {
   const seconds = `${minutes}:${twoDigits((millis / 1000) % 60)}`;
   if (length <= LENGTH.second) return seconds;
   const digits = length - LENGTH.second - 1;
-  return `${seconds}.${String(1000 + (millis % 1000)).slice(1, 1 + digits).padEnd(digits, '0')}`;
+  return `${seconds}.${String(1000 + (millis % 1000))
+    .slice(1, 1 + digits)
+    .padEnd(digits, '0')}`;
 }
 
 function lengthNeeded(date: string, millis: number): number {

@@ -118,7 +118,8 @@ export class Blend {
     const { usualError } = contests[0];
     for (const { gain } of this.families) gain.score(actual, usualError);
     const jumped = history.jumped.length > 0 && history.jumped.includes(series);
-    for (let anchor = 0; anchor < contests.length; anchor++) contests[anchor].score(position.tick, actual, unit, jumped);
+    for (let anchor = 0; anchor < contests.length; anchor++)
+      contests[anchor].score(position.tick, actual, unit, jumped);
   }
 
   /** Lets all members start level, when one has changed so much that its losses so far say nothing. */

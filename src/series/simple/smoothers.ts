@@ -30,6 +30,8 @@ const RECENT_ROWS = 12;
 const RECENT_RATES = SPANS.map((span) => 1 / (RECENT_ROWS + span));
 /** An error counts as at most this many usual ones, so that one jump doesn't decide the next thousand rows. */
 const LARGEST_ERROR = 8;
+/** A longer smoother's error counts in full as far as this level has left it behind, which takes a lasting change. */
+const SETTLING_LEVEL = 3;
 
 // Where things stand in the state. Of the levels and slopes at its end, only the levels that are means are saved.
 const LINES_AT = SEGMENT;
@@ -141,7 +143,9 @@ export class Smoothers {
       let error = gain * (value - state[LEVELS + k] - gap * state[SLOPES + k]);
       let size = Math.abs(error);
       if (size > least) {
-        const limit = LARGEST_ERROR * Math.max(usual, recent, move);
+        const behind =
+          SPANS[k] > SPANS[SETTLING_LEVEL] ? Math.abs(state[LEVELS + k] - state[LEVELS + SETTLING_LEVEL]) : 0;
+        const limit = LARGEST_ERROR * Math.max(usual, recent, move) + Math.abs(gain) * behind;
         const kept = size > limit ? limit / size : 1;
         error *= kept;
         size *= kept;
