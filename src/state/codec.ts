@@ -115,13 +115,22 @@ export function decode(bytes: Uint8Array): { version: number; tree: unknown } {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   verify(bytes, view);
   const arraysAt = HEADER + view.getUint32(TEXT_LENGTH_AT, true);
-  const tree: unknown = JSON.parse(new TextDecoder().decode(bytes.subarray(HEADER, arraysAt)), (_, value) => {
-    if (typeof value?.$ !== 'string') return value;
-    if (value.at === undefined) return Number(value.$);
-    const { buffer } = new Uint8Array(bytes.subarray(arraysAt + value.at, arraysAt + value.at + value.bytes));
-    if (value.$ === 'sparse') return unpackSparse(buffer, value.length);
-    if (value.$ === 'list') return Array.from(new Float64Array(buffer));
-    return new ARRAYS[value.$](buffer);
-  });
-  return { version: view.getUint32(VERSION_AT, true), tree };
+  const json: unknown = JSON.parse(new TextDecoder().decode(bytes.subarray(HEADER, arraysAt)));
+  return { version: view.getUint32(VERSION_AT, true), tree: revive(json, bytes.subarray(arraysAt)) };
+}
+
+/** Puts numbers and arrays in the place of what stands for them. It takes a fraction of the time of JSON's own reviver. */
+function revive(json: unknown, arrays: Uint8Array): unknown {
+  if (typeof json !== 'object' || json === null) return json;
+  const { $, at, bytes, length } = json as { $?: unknown; at?: number; bytes: number; length: number };
+  if (typeof $ !== 'string') {
+    const node = json as Record<string, unknown>;
+    for (const key of Array.isArray(json) ? json.keys() : Object.keys(node))
+      if (typeof node[key] === 'object') node[key] = revive(node[key], arrays);
+    return node;
+  }
+  if (at === undefined) return Number($);
+  const { buffer } = new Uint8Array(arrays.subarray(at, at + bytes));
+  if ($ === 'sparse') return unpackSparse(buffer, length);
+  return $ === 'list' ? Array.from(new Float64Array(buffer)) : new ARRAYS[$](buffer);
 }

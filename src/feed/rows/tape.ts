@@ -14,8 +14,9 @@ export interface SavedTape {
 /** A saved tape's rows, with all their columns. */
 export function rowsOf({ width, values, constant }: SavedTape): Float64Array {
   if (!constant) return values;
-  let next = 0;
-  return Float64Array.from({ length: constant.rows * width }, (_, i) => constant.columns[i % width] ?? values[next++]);
+  const rows = new Float64Array(constant.rows * width);
+  for (let at = 0, next = 0; at < rows.length; at++) rows[at] = constant.columns[at % width] ?? values[next++];
+  return rows;
 }
 
 /**
