@@ -72,7 +72,7 @@ export function* samplesOf(seed: number): Generator<Sample> {
   const { own, learn } = learner(timeOf !== undefined);
   for (let row = 0; row < rows; row++) {
     const position = learn(values[row], timeOf?.(row));
-    const { description } = own;
+    const { description } = own.describer;
     // What follows a surprise or a gap is rare, and matters most.
     const { error, recentError, usualError } = own.simple.habits;
     const surprised = Math.abs(error) > 8 * usualError || (recentError > 2 * usualError && draw.chance(0.1));

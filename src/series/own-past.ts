@@ -8,22 +8,15 @@ import { believed, keptRows } from './believed.js';
 import { Days, hasDays, mondayOf, type SavedDays } from './days/days.js';
 import { afterCycle, type KeptRows, latest } from './kept-rows.js';
 import { KnownInputs, type SavedKnown } from './known/known.js';
-import { describe, type Description } from './network/inputs.js';
+import { Describer, type SavedDescriber } from './network/describer.js';
 import { PeriodReview, type SavedReview } from './periods/period-review.js';
 import { rhythmsOf } from './rhythm.js';
 import { type SavedSimple, SimpleForecasters, type Wanted } from './simple/simple-forecasters.js';
+import { outgrowsUnit, RECOVERY_ROWS, UNIT_REACH, unitOf, widestRange } from './unit.js';
 import { Usual } from './usual.js';
 
-/** The network gets new inputs after this much news, or an eighth of the rows if that is less. A plain row brings 2.5. */
-const NEWS = 64;
 /** The effects of known inputs are fitted again after this many rows. */
 const REFIT_ROWS = 125;
-/** Values are held in a unit that keeps them within this factor of 1, so that they fit in 32 bits. */
-const UNIT_REACH = 1e25;
-/** After every so many rows, all starts afresh from them if the range that it remembers is this many times theirs. */
-const [RECOVERY_ROWS, LOST] = [256, 1e6];
-/** The guard can't tell a glitch in the first rows, and a young series has little to lose, so it looks sooner and for less. */
-const YOUNG = { rows: [16, 32, 64], lost: 100 };
 /** A step has changed when it differs by this factor from the one before, after this many rows. */
 const [STEP_CHANGE, SETTLED_ROWS] = [1.4, 32];
 
@@ -42,13 +35,14 @@ export interface SeriesRow {
   readonly known: readonly (readonly number[])[];
 }
 
-export interface SavedPast {
+/** A period, with what an earlier release had learned of it. */
+type Shape = Omit<Wanted, 'monday'>;
+
+export interface SavedPast extends SavedDescriber {
   unit: number;
   millis: number;
-  news: number;
   review: SavedReview;
   simple?: SavedSimple;
-  description?: Description;
   days?: SavedDays;
   known?: SavedKnown;
 }
@@ -58,19 +52,14 @@ export class OwnPast {
   usual: Usual;
   days: Days | undefined;
   known: KnownInputs | undefined;
-  /** Undefined until the series has changed, and has a few errors. */
-  description: Description | undefined;
+  readonly describer: Describer;
   /** A power of two, by which values are divided. */
   unit: number;
   /** What the known inputs added to the latest row, in that unit. */
   knownEffect = 0;
-  /** How many times less often than usual the network gets new inputs. */
-  slowness = 1;
   private review: PeriodReview;
   /** The length of the step that the rows were counted in. */
   private millis: number;
-  /** The rows since the description, with each surprising one counting for more. */
-  private news: number;
 
   constructor(
     readonly options: SeriesOptions,
@@ -80,11 +69,10 @@ export class OwnPast {
     const { periods, known } = options;
     this.unit = saved?.unit ?? 1;
     this.millis = saved?.millis ?? NaN;
-    this.news = saved?.news ?? 0;
     this.review = new PeriodReview(periods, saved?.review);
     this.simple = new SimpleForecasters(saved?.simple);
     this.usual = new Usual(this.simple, this.found);
-    this.description = saved?.description;
+    this.describer = new Describer(saved);
     this.days = periods?.length === 0 ? undefined : new Days(saved?.days);
     this.known = known.length > 0 ? new KnownInputs(known.length, saved?.known) : undefined;
   }
@@ -92,10 +80,6 @@ export class OwnPast {
   /** The seasons, from the shortest. It is the same array until they are next reviewed and have changed. */
   get found(): readonly Season[] {
     return this.review.found;
-  }
-
-  private get sparse(): boolean {
-    return this.simple.habits.zeros > 0.5;
   }
 
   learn(row: SeriesRow): void {
@@ -108,8 +92,8 @@ export class OwnPast {
     const taken =
       past.isPlausible(this.series, read - expected) || this.isReturn(read / this.unit, position)
         ? read
-        : believed(past, this.series, read, this.sparse);
-    if (this.outgrowsUnit(taken)) this.restart(taken);
+        : believed(past, this.series, read, this.simple.habits.sparse);
+    if (outgrowsUnit(taken, this.unit, this.simple.habits)) this.restart(taken);
 
     const { simple, usual, known, unit } = this;
     this.knownEffect = known ? known.learn(position, taken / unit, row.known, usual) : 0;
@@ -120,35 +104,36 @@ export class OwnPast {
     simple.learn(position.tick, rest);
     this.review.see(position, rest);
 
-    const { rows, error, usualError } = simple.habits;
+    const { rows } = simple.habits;
     if (rows >= this.review.due) this.reviewPeriods(row);
     else if (known && (rows % REFIT_ROWS === 0 || known.stirred)) known.refit(usual, this.found);
-    if (rows % RECOVERY_ROWS === 0) this.recover(row, LOST);
-    else if (YOUNG.rows.includes(rows) && !this.sparse) this.recover(row, YOUNG.lost);
-    this.news += 1 + ((error / usualError) ** 2 || 0);
-    if (this.news >= this.slowness * Math.min(NEWS, rows / 8) || this.isOutdated()) this.redescribe();
+    const widest = widestRange(this.simple.habits);
+    if (widest < Infinity) this.recover(row, widest);
+    this.describer.follow(this.simple, this.millis);
   }
 
   /** Learns the kept rows of a model that it joins, with any shapes that were learned before them. */
-  catchUp(row: SeriesRow, shapes: readonly Omit<Wanted, 'monday'>[]): void {
+  catchUp(row: SeriesRow, shapes: readonly Shape[]): void {
     const { position } = row;
     const kept = keptRows(row.past, this.series, 1, false);
     const largest = Math.max(...rangeOf(kept.values, 0, 0).map(Math.abs));
-    if (this.outgrowsUnit(largest)) this.restart(largest);
+    if (outgrowsUnit(largest, this.unit, this.simple.habits)) this.restart(largest);
     const rows = this.restOf(row.past, position);
     if (rows.values.length === 0) return;
-    const periods = shapes.length > 0 ? [] : this.review.choose(rows, rows.values.length, position, new Map());
+    const periods =
+      shapes.length > 0
+        ? shapes.map(({ period }) => period)
+        : this.review.choose(rows, rows.values.length, position, new Map());
     this.millis = position.millis;
     // The effects of days and of known inputs are measured against the shapes, so those are learned twice.
-    const wanted = [...shapes, ...periods.map((period) => ({ period }))];
     const { period = 0, known } = shapes.at(-1) ?? {};
     const unseen = known && period > rows.values.length && shapes.every((shorter) => period % shorter.period === 0);
     const learn = (kept: KeptRows): void =>
-      this.replay(wanted, unseen ? afterCycle(kept, period, known.shapeAt) : kept, position, true);
+      this.replay(periods, unseen ? afterCycle(kept, period, known.shapeAt) : kept, position, true, shapes);
     learn(rows);
     if (this.days?.ready || this.known) learn(this.restOf(row.past, position));
     this.review.due = Math.min(this.review.due, this.simple.habits.rows + RECOVERY_ROWS);
-    this.redescribe();
+    this.describer.renew(this.simple, this.millis);
   }
 
   /** What holidays and days of the month add to the row `step` after a position. */
@@ -166,27 +151,9 @@ export class OwnPast {
     return isNearer(mean) || (this.usual.seasonal && isNearer(this.usual.level + this.usual.shapeAt(tick)));
   }
 
-  private isOutdated(): boolean {
-    const { description, simple } = this;
-    if (!description) return true;
-    for (const family of description.families) if (!simple.isReady(simple.families[family])) return true;
-    return false;
-  }
-
-  private redescribe(): void {
-    const { rows, move } = this.simple.habits;
-    this.news = 0;
-    this.description = rows > 2 && move > 0 ? describe(this.simple, this.millis) : undefined;
-  }
-
-  private outgrowsUnit(value: number): boolean {
-    const size = Math.abs(value) / this.unit;
-    return size > UNIT_REACH || (value !== 0 && Math.max(size, this.simple.habits.size) < 1 / UNIT_REACH);
-  }
-
   /** Forgets all, and takes a unit that suits a value. */
   private restart(value: number): void {
-    this.unit = 2 ** Math.min(Math.floor(Math.log2(Math.abs(value))), 1023);
+    this.unit = unitOf(value);
     this.days &&= new Days();
     this.forgetPhases();
   }
@@ -197,7 +164,7 @@ export class OwnPast {
     this.simple = new SimpleForecasters();
     this.usual = new Usual(this.simple, this.found);
     this.known &&= new KnownInputs(known.length);
-    this.description = undefined;
+    this.describer.description = undefined;
   }
 
   /** What was learned by phase in one step is wrong in another. */
@@ -207,20 +174,15 @@ export class OwnPast {
     if (ratio > STEP_CHANGE && this.simple.habits.rows >= SETTLED_ROWS) this.forgetPhases();
   }
 
-  /** Values of another order of magnitude would weigh on the long means for ever. */
-  private recover({ past, position }: SeriesRow, lost: number): void {
+  /** Starts afresh from the latest rows, if the range that it remembers is over `widest` times theirs. */
+  private recover({ past, position }: SeriesRow, widest: number): void {
     const { habits } = this.simple;
     const [low, high] = rangeOf(past.column(this.series, RECOVERY_ROWS, 'trusted'), NaN, NaN);
-    if (!(high > low && habits.high - habits.low > (lost * (high - low)) / this.unit)) return;
+    if (!(high > low && habits.high - habits.low > (widest * (high - low)) / this.unit)) return;
     this.restart(Math.max(-low, high));
     const rows = latest(keptRows(past, this.series, this.unit, false), RECOVERY_ROWS);
     const periods = this.review.choose(rows, rows.values.length, position, new Map());
-    this.replay(
-      periods.map((period) => ({ period })),
-      rows,
-      position,
-      true,
-    );
+    this.replay(periods, rows, position, true);
   }
 
   private reviewPeriods({ past, position }: SeriesRow): void {
@@ -234,13 +196,7 @@ export class OwnPast {
     const changed = periods.join() !== simple.cycles.map(({ period }) => period).join();
     // Two cycles show the trend that the first one's shape was mistaken for, and known inputs keep changing what is left.
     const improvable = whole && (known !== undefined || periods.some((period) => count === Math.ceil(2 * period)));
-    if (changed || improvable)
-      this.replay(
-        periods.map((period) => ({ period })),
-        rows,
-        position,
-        whole,
-      );
+    if (changed || improvable) this.replay(periods, rows, position, whole);
     this.simple.rhythm.follow(rhythmsOf(this.found, position.millis));
     this.usual = new Usual(this.simple, this.found);
   }
@@ -248,21 +204,32 @@ export class OwnPast {
   /** The kept rows, less the effects of days, and of known inputs as they are fitted anew. */
   private restOf(past: HistoryView, position: Position): KeptRows {
     const { values, ticks } =
-      this.known?.refit(this.usual, this.found) ?? keptRows(past, this.series, this.unit, this.sparse);
+      this.known?.refit(this.usual, this.found) ?? keptRows(past, this.series, this.unit, this.simple.habits.sparse);
     return { values: values.map((value, i) => value - this.daysEffectAt(position, ticks[i] - position.tick)), ticks };
   }
 
   /** Has new periods learn the kept rows. If those are the `whole` past, everything learns them afresh. */
-  private replay(periods: readonly Omit<Wanted, 'monday'>[], rows: KeptRows, position: Position, whole: boolean): void {
-    const wanted = periods.map((each) => ({ ...each, monday: mondayOf(position, each.period) }));
+  private replay(
+    periods: readonly number[],
+    rows: KeptRows,
+    position: Position,
+    whole: boolean,
+    shapes: readonly Shape[] = [],
+  ): void {
+    const wanted = periods.map((period, i) => ({
+      period,
+      monday: mondayOf(position, period),
+      known: shapes[i]?.known,
+    }));
     if (whole) this.simple = SimpleForecasters.of(wanted, rows, rhythmsOf(this.found, position.millis));
     else this.simple.runPeriods(wanted, rows);
     this.usual = new Usual(this.simple, this.found);
-    this.description = undefined;
+    this.describer.description = undefined;
   }
 
   save(): SavedPast {
-    const { unit, millis, news, description, review, simple, days, known } = this;
+    const { unit, millis, review, simple, days, known } = this;
+    const { news, description } = this.describer;
     const parts = { review: review.save(), simple: simple.save(), days: days?.save(), known: known?.save() };
     return { unit, millis, news, description, ...parts };
   }

@@ -62,7 +62,7 @@ export class SeriesForecaster {
     this.negative ||= value < 0 && !stray;
     calibration.learn(position.tick, stray ? NaN : value);
     const slowness = effort === 'full' ? 1 : WEAK_SLOWNESS;
-    own.slowness = position.millis >= DAY_MS ? slowness / DAILY_HASTE : slowness;
+    own.describer.slowness = position.millis >= DAY_MS ? slowness / DAILY_HASTE : slowness;
     own.learn(row);
     const tried = past.count % slowness === 0;
     const projection = tried || effort !== 'idle' ? this.forecast(position, horizon) : null;
@@ -96,7 +96,8 @@ export class SeriesForecaster {
 
   private project(position: Position, first: number, last: number, told?: readonly (readonly number[])[]): Projection {
     const { own } = this;
-    const { description, known, unit, usual } = own;
+    const { known, unit, usual } = own;
+    const { description } = own.describer;
     if (description !== this.weightings?.description) this.weightings = description && new Weightings(description);
     const floor = this.floor / unit;
     const effects = known?.effectsOn(position, last, usual, told) ?? NONE;

@@ -40,6 +40,11 @@ export class Habits {
     return this.mean > 0.8 * this.size;
   }
 
+  /** Whether it is mostly 0. */
+  get sparse(): boolean {
+    return this.zeros > 0.5;
+  }
+
   addValue(value: number): void {
     const rate = 1 / Math.min(++this.rows, HABIT_ROWS);
     const change = this.rows > 1 ? value - this.last : 0;
