@@ -1,7 +1,7 @@
 // Plain shapes whose future a person can see at a glance, through `slants` as a user calls it.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { ask, createForecaster, explain } from '../../operators/index.js';
+import { ask, createForecaster, explain, modelState } from '../../operators/index.js';
 import { DAY, every, HOUR, list, mean, random, wave } from '../src/series/feed.js';
 import { forAll } from '../support/property.js';
 
@@ -75,10 +75,44 @@ it('a lasting change of level is accepted, and the interval narrows again', () =
   expect(upper - lower).toBeLessThan(30);
 });
 
-it('an outage of over a day leaves no mark on the days that follow', () => {
+it.each([1, 2, 3, 4, 5])('an outage of over a day leaves no mark on the days that follow (seed %i)', (seed) => {
   const load = (t) => (t >= 1000 && t < 1030 ? 0 : 50 + (t % 24 >= 8 && t % 24 < 18 ? 30 : 0));
-  const after = learned(every(HOUR, noisy(1130, load))).records.slice(1036);
-  expect(mean(after.map(({ predicted, index }) => Math.abs(predicted - load(index))))).toBeLessThan(0.8);
+  const after = learned(every(HOUR, noisy(1130, load, 1, random(seed)))).records.slice(1036);
+  const errors = after.map(({ predicted, index }) => Math.abs(predicted - load(index)));
+  expect(mean(errors)).toBeLessThan(0.8);
+  expect(Math.max(...errors)).toBeLessThan(6);
+});
+
+describe.each([
+  ['rises by 10,000 times its noise', (y) => y + 1e4, 1],
+  ['falls to a hundredth', (y) => y / 100, 0.01],
+])('a series that %s', (_, changed, noise) => {
+  const rowsOf = (seed, length, step = () => 0) => {
+    const { normal } = random(seed);
+    let offset = 0;
+    const values = list(length, () => 60 + (offset = step(offset) + normal()));
+    return every(
+      HOUR,
+      values.map((y, t) => (t < 600 ? y : changed(y))),
+    );
+  };
+
+  it.each([1, 2, 3])('is followed from its fourth row on (seed %i)', (seed) => {
+    const after = learned(rowsOf(seed, 660, (last) => -0.8 * last)).records.slice(603);
+    expect(mean(after.map(({ error }) => Math.abs(error)))).toBeLessThan(2.5 * noise);
+  });
+
+  it.each([12, 48, 200])('is forecast to stay there, %i rows later', (rows) => {
+    const misses = [1, 2, 3].map((seed) => miss(nextOf(rowsOf(seed, 600 + rows), 24), () => changed(60)));
+    expect(Math.max(...misses)).toBeLessThan(Math.abs(changed(60) - 60) / 50);
+  });
+
+  it('carries on alike from a state saved just after', () => {
+    const [rows, state] = [rowsOf(1, 670), modelState()];
+    learned(rows.slice(0, 605), { state });
+    const { records } = learned(rows.slice(605), { state: modelState(state.toBytes()) });
+    expect(records).toEqual(learned(rows).records.slice(605));
+  });
 });
 
 it('after a short outage, the next steps of the day are still foreseen', () => {

@@ -1,6 +1,8 @@
+import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { formatTime, parseTime, spellingOf } from '../../../../src/feed/time/iso.js';
 import { isTimeZone, timeZone } from '../../../../src/feed/time/zone.js';
+import { forAll } from '../../../support/property.js';
 
 it.each([
   [12.5, 12.5],
@@ -69,4 +71,14 @@ it.each(['America/Sao_Paulo', 'Australia/Lord_Howe', 'Asia/Kathmandu', 'Pacific/
 
 it('knows a zone by its name', () => {
   expect(['UTC', 'Asia/Tokyo', 'Mars/Olympus', '', 5].map(isTimeZone)).toEqual([true, true, false, false, false]);
+});
+
+it('writes any instant as Date does, with as many digits as are asked for', () => {
+  const instants = fc.noBias(fc.integer({ min: -8e15, max: 8e15 }));
+  forAll(fc.tuple(instants, fc.integer({ min: 3, max: 9 })), 300, ([instant, digits]) => {
+    const spelling = { precision: 'second', digits, separator: 'T', suffix: 'Z', local: false };
+    expect(formatTime(instant, spelling)).toBe(
+      new Date(instant).toISOString().replace('Z', `${'0'.repeat(digits - 3)}Z`),
+    );
+  });
 });
