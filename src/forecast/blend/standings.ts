@@ -148,7 +148,10 @@ export class Standings {
     this.silences.fill(LONGEST_SILENCE);
   }
 
-  /** Weights that sum to 1, over the members whose forecast is a number. With no standings, the first has them all. */
+  /**
+   * Weights that sum to 1, over the members whose forecast is a number. With no standings, the first has them all.
+   * `handicaps`: the least that each member's `ratioOf` counts as.
+   */
   weigh(forecasts: readonly number[], handicaps?: readonly number[]): number[] {
     const { members, mixture, regrets } = this;
     const weights = mixture.slice();
