@@ -95,7 +95,7 @@ export class Contest {
   }
 
   private recover(): void {
-    this.recovery.begin(this.standings.rows);
+    this.recovery.begin(this.step, this.standings.rows);
     this.carry.rescale(0);
   }
 

@@ -17,9 +17,9 @@ export class Recovery implements SavedRecovery {
   /** By member, for each of the latest rows in turn. */
   losses: number[] = [];
 
-  /** `rows`: how many the standings rest on. Young ones have little to lose. */
-  begin(rows: number): void {
-    this.rowsLeft = Math.min(ROWS, rows);
+  /** Forecasts of a `step` take that long to come due. `rows`: how many the standings rest on, since young ones have little to lose. */
+  begin(step: number, rows: number): void {
+    this.rowsLeft = Math.min(ROWS + step - 1, rows);
     this.losses = [];
   }
 
