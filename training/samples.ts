@@ -16,8 +16,6 @@ import { madeUp } from './made-up/series.js';
 export const STEPS = 6;
 /** In usual errors: the farthest that a forecast or a value is written as. */
 const FARTHEST = 1e5;
-/** Descriptions are older than the product's, so that the network can't lean on their being fresh. */
-const INTERVAL = 64;
 
 export interface Sample {
   families: number;
@@ -72,7 +70,6 @@ export function* samplesOf(seed: number): Generator<Sample> {
     ),
   );
   const { own, learn } = learner(timeOf !== undefined);
-  own.describer.interval = INTERVAL;
   for (let row = 0; row < rows; row++) {
     const position = learn(values[row], timeOf?.(row));
     const { description } = own.describer;

@@ -1,6 +1,9 @@
 import type { SimpleForecasters } from '../simple/simple-forecasters.js';
 import { describe, type Description } from './inputs.js';
 
+/** The network gets new inputs after this much news, or an eighth of the rows if that is less. A plain row brings 2.5. */
+const NEWS = 40;
+
 export interface SavedDescriber {
   news: number;
   description?: Description;
@@ -12,9 +15,7 @@ export class Describer implements SavedDescriber {
   description: Description | undefined;
   /** The rows since the description, with each surprising one counting for more. */
   news: number;
-  /** It describes after this much news, or an eighth of the rows if that is less. A plain row brings 2.5. */
-  interval = 40;
-  /** How many times less often than that. */
+  /** How many times less often than usual it describes. */
   slowness = 1;
 
   constructor(saved?: SavedDescriber) {
@@ -26,8 +27,7 @@ export class Describer implements SavedDescriber {
   follow(simple: SimpleForecasters, millis: number): void {
     const { rows, error, usualError } = simple.habits;
     this.news += 1 + ((error / usualError) ** 2 || 0);
-    if (this.news >= this.slowness * Math.min(this.interval, rows / 8) || this.isOutdated(simple))
-      this.renew(simple, millis);
+    if (this.news >= this.slowness * Math.min(NEWS, rows / 8) || this.isOutdated(simple)) this.renew(simple, millis);
   }
 
   renew(simple: SimpleForecasters, millis: number): void {
