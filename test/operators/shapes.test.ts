@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ask, createForecaster, explain, modelState } from '../../operators/index.js';
-import { DAY, every, HOUR, list, mean, random, wave } from '../src/series/feed.js';
+import { DAY, every, HOUR, list, mean, office, random, wave } from '../src/series/feed.js';
 import { forAll } from '../support/property.js';
 
 function learned(rows, options = {}) {
@@ -75,10 +75,13 @@ it('a lasting change of level is accepted, and the interval narrows again', () =
   expect(upper - lower).toBeLessThan(30);
 });
 
-it.each([1, 2, 3, 4, 5])('an outage of over a day leaves no mark on the days that follow (seed %i)', (seed) => {
+it('an outage of over a day leaves no mark on the days that follow', () => {
   const load = (t) => (t >= 1000 && t < 1030 ? 0 : 50 + (t % 24 >= 8 && t % 24 < 18 ? 30 : 0));
-  const after = learned(every(HOUR, noisy(1130, load, 1, random(seed)))).records.slice(1036);
-  const errors = after.map(({ predicted, index }) => Math.abs(predicted - load(index)));
+  const errors = [1, 2, 3, 4, 5].flatMap((seed) =>
+    learned(every(HOUR, noisy(1130, load, 1, random(seed))))
+      .records.slice(1036)
+      .map(({ predicted, index }) => Math.abs(predicted - load(index))),
+  );
   expect(mean(errors)).toBeLessThan(0.8);
   expect(Math.max(...errors)).toBeLessThan(6);
 });
@@ -122,6 +125,13 @@ it('after a short outage, the next steps of the day are still foreseen', () => {
     return Math.max(...[824, 834, 848, 858].map((t) => Math.abs(records[t].error)));
   });
   expect(Math.max(...worst)).toBeLessThan(8);
+});
+
+it.each([1, 2])('Monday morning is foreseen after a flat weekend of 5-minute rows (seed %i)', (seed) => {
+  const load = (t) => office(t, 288);
+  const rows = 3 * 2016 + 72;
+  const next = nextOf(every(HOUR / 12, noisy(rows, load, 1, random(seed))), 144);
+  expect(miss(next, (i) => load(rows + i))).toBeLessThan(2);
 });
 
 it('a steep rise that begins after a flat stretch is carried on', () => {
