@@ -13,7 +13,7 @@ from torch import Tensor
 
 BATCH, GROUPS, RATE = 256, 2, 3.5e-3
 # Noise on the facts and on each family's inputs, so that the network can't lean on what only made-up series show.
-BLUR = 0.15, 0.025
+BLUR = 0.1, 0.015
 LEVELS = torch.special.ndtr(KNOTS)
 MASS = (-KNOTS * KNOTS / 2).softmax(0)
 # A tail's pinball loss is small however wrong it is, so the tails are weighed up.

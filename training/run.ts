@@ -1,4 +1,4 @@
-// `npm run train`: makes the network's weights again. It takes about 20 minutes on two cores, and 5 GB of disk and
+// `npm run train`: makes the network's weights again. It takes about half an hour on two cores, and 5 GB of disk and
 // of memory. PYTHON names an interpreter that has training/requirements.txt.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 /** The first seed of each process's series, how many each makes, and how often the fit goes over them. */
-const [FIRST_SEEDS, SERIES, EPOCHS] = [[0, 1_000_000], 8000, 14];
+const [FIRST_SEEDS, SERIES, EPOCHS] = [[0, 1_000_000], 8000, 16];
 
 async function run(program: string, ...args: (string | number)[]): Promise<void> {
   const [status] = await once(spawn(program, args.map(String), { cwd: import.meta.dirname, stdio: 'inherit' }), 'exit');

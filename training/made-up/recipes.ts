@@ -332,43 +332,6 @@ const plain: Recipe = (setting) => {
   };
 };
 
-/** A disk, a quota or a rate after a deployment: steady, but for a few lasting changes that dwarf its noise, and rarer outages. */
-const deployed: Recipe = (setting) => {
-  const { draw, rows, cycle, day } = setting;
-  const size = draw.scale(0.0001, 0.03);
-  const signal = sum(
-    cycle > 1 && day >= 1 ? week(setting, size * draw.maybe(0.55, 1, 30), 0, day > 1 ? 0.5 : 1) : () => 0,
-    trend(setting, draw.sign(0.8) * size * draw.maybe(0.25, 0.02, 1), 0),
-    noise(draw, size, 0.15),
-  );
-  const changes = shifts(setting, draw.scale(0.3, 3), draw.scale(1, 3));
-  const outages = bursts(draw, 1, draw.maybe(0.3, 0.5, 2) / rows, draw.scale(2, 10));
-  const multiplies = draw.chance(0.4);
-  return (row) => {
-    const [level, rest] = [softExp(changes(row)), signal(row)];
-    return outages(row) > 0.3 ? 0 : level + rest * (multiplies ? level : 1);
-  };
-};
-
-/** A system that only staff use: busy in working hours, and quite flat at night and through the weekend. */
-const office: Recipe = (setting) => {
-  const { draw, day } = setting;
-  const [opens, hours, edge] = [draw.uniform(0.1, 0.5), draw.uniform(0.2, 0.5), draw.scale(20, 3000)];
-  const [workdays, idle, holidays] = [draw.pick([5, 5, 5, 6, 7]), draw.scale(0.05, 5), draw.maybe(0.3, 0.005, 0.03)];
-  const busy = sum(
-    season(draw, day, draw.maybe(0.6, 0.03, 0.3), 0.1, 'waves'),
-    wander(draw, draw.maybe(0.6, 0.02, 0.2), day * draw.scale(0.1, 10)),
-  );
-  const [jitter, roughness] = [noise(draw, draw.scale(0.005, 0.2), 0.3), draw.maybe(0.5, 0.5, 5)];
-  let off = false;
-  return (row) => {
-    if (row % day === 0) off = Math.floor(row / day) % 7 >= workdays || draw.chance(holidays);
-    const turn = (row % day) / day - opens;
-    const open = off ? 0 : (Math.tanh(edge * turn) - Math.tanh(edge * (turn - hours))) / 2;
-    return idle + open * Math.exp(busy(row)) + jitter(row) * (1 + roughness * open);
-  };
-};
-
 const FINE = ['1m', '5m', '5m', '10m', '15m', '30m', '30m', '1h', '1h', '1h', '1h', '1h', '1h'];
 const SLOW = ['1w', '1w', '1mo', '1mo', '1mo', '1mo', '3mo', '1y', '1y'];
 const ANY = [...FINE.slice(2), '5m', '1d', '1d', '1d', '1d', '1d', '1d', '1d', ...SLOW];
@@ -387,7 +350,5 @@ export const RECIPES: [recipe: Recipe, share: number, steps: readonly string[]][
   [attention, 4, ['1h', '1d', '1d', '1d', '1w']],
   [price, 3, ['5m', '1h', '1d', '1d', '1d', '1w', '1mo']],
   [total, 3, ['1h', '1d', '1d', '1d', '1w']],
-  [office, 2, ['weeks of 5m', 'weeks of 5m', '5m', '10m', '15m', '30m', '1h', '1h']],
-  [deployed, 3, [...FINE.slice(1), '1d', '1d', '1d', '1d', '1d', '1w']],
   [plain, 21, [...ANY, '1d', '1d', '1h']],
 ];

@@ -9,7 +9,6 @@ const START = Date.UTC(2001, 0, 1);
 const STEPS: Record<string, [day: number, least: number, most: number, horizon: number]> = {
   '1m': [1440, 300, 7000, 120],
   '5m': [288, 600, 6000, 48],
-  'weeks of 5m': [288, 4000, 12_000, 96],
   '10m': [144, 500, 5000, 48],
   '15m': [96, 500, 5000, 96],
   '30m': [48, 400, 5000, 48],
