@@ -105,7 +105,7 @@ describe.each([
     expect(mean(after.map(({ error }) => Math.abs(error)))).toBeLessThan(2.5 * noise);
   });
 
-  it.each([100, 200])('is forecast to stay there, %i rows later', (rows) => {
+  it.each([12, 48, 200])('is forecast to stay there, %i rows later', (rows) => {
     const misses = [1, 2, 3].map((seed) => miss(nextOf(rowsOf(seed, 600 + rows), 24), () => changed(60)));
     expect(Math.max(...misses)).toBeLessThan(Math.abs(changed(60) - 60) / 50);
   });

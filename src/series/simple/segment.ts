@@ -18,19 +18,29 @@ const [OLD_SLOPE, POOLED_SQUARES, POOLED_PRODUCTS, LAST_SIGN, OUTLYING] = [0, 1,
 );
 export const SEGMENT = OUTLYING + 1;
 
-/** `surprise`: how far the value is from the segment's line, in that line's mean absolute errors. */
-export function addToSegment(state: Float64Array, gap: number, value: number, weight: number, surprise: number): void {
+/** `surprise`: how far the value is from the segment's line, in that line's mean absolute errors. Says whether a new one began. */
+export function addToSegment(
+  state: Float64Array,
+  gap: number,
+  value: number,
+  weight: number,
+  surprise: number,
+): boolean {
   const counted = clamp(surprise, -LARGEST, LARGEST);
   const outlying = counted !== surprise;
   addToLine(state, 0, gap, value, outlying ? 0 : weight, KEEP);
+  let changed = false;
   for (let at = LINE, sign = 1; sign >= -1; at += SIDE, sign -= 2) {
     // A sudden change began at its first outlier, whatever the sum had gathered by chance before it.
     const sum = outlying && state[OUTLYING] !== counted ? 0 : state[at + LINE];
     state[at + LINE] = clamp(sum + sign * counted - ALLOWANCE, 0, Infinity);
     if (state[at + LINE] > 0) addToLine(state, at, gap, value, weight, sum > 0 ? 1 : 0);
-    if (state[at + LINE] > THRESHOLD) restart(state, at, sign);
+    if (!(state[at + LINE] > THRESHOLD)) continue;
+    restart(state, at, sign);
+    changed = true;
   }
   state[OUTLYING] = counted;
+  return changed;
 }
 
 function restart(state: Float64Array, from: number, sign: number): void {

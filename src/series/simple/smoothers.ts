@@ -4,7 +4,7 @@ import { clamp } from '../../numbers.js';
 import { addToLine, endOfLine, PLACES } from './line.js';
 import { addToSegment, readSegment, SEGMENT } from './segment.js';
 
-const { WEIGHT, SQUARES, PRODUCTS, LINE } = PLACES;
+const { WEIGHT, MEAN, SQUARES, PRODUCTS, LINE } = PLACES;
 /** In rows. After the levels and the lines come the three of the latest segment. */
 const LEVEL_SPANS = [1, 3, 8, 24, 80, 300, 2000];
 const LINE_SPANS = [2, 5, 14, 45, 200, 3000];
@@ -30,8 +30,8 @@ const RECENT_ROWS = 12;
 const RECENT_RATES = SPANS.map((span) => 1 / (RECENT_ROWS + span));
 /** An error counts as at most this many usual ones, so that one jump doesn't decide the next thousand rows. */
 const LARGEST_ERROR = 8;
-/** A longer smoother's error counts in full as far as this level has left it behind, which takes a lasting change. */
-const SETTLING_LEVEL = 3;
+/** After a change of level of this many usual moves, what came before is too far off to be hedged with. */
+const GROSS_CHANGE = 30;
 
 // Where things stand in the state. Of the levels and slopes at its end, only the levels that are means are saved.
 const LINES_AT = SEGMENT;
@@ -126,10 +126,18 @@ export class Smoothers {
     }
     for (let k = FIRST_LINE, at = LINES_AT; k < FIRST_SEGMENT; k++, at += LINE)
       addToLine(state, at, gap, value, weight, KEEPS[k]);
-    addToSegment(state, gap, value, weight, surprise);
+    const changed = addToSegment(state, gap, value, weight, surprise);
+    if (changed && Math.abs(miss) > GROSS_CHANGE * Math.max(lesson.move, state[USUAL + line])) this.restart();
     state[ROWS]++;
     state[TICK] = lesson.tick;
     this.read();
+  }
+
+  /** Has every level and line go on from the new segment alone. */
+  private restart(): void {
+    const { state } = this;
+    state.fill(state[WEIGHT], WEIGHTS_AT, WEIGHTS_AT + FIRST_LINE).fill(state[MEAN], LEVELS, LEVELS + FIRST_LINE);
+    for (let at = LINES_AT; at < WEIGHTS_AT; at += LINE) state.copyWithin(at, 0, LINE);
   }
 
   private score({ memory, move, baseline }: Lesson, gap: number, value: number, gain: number): void {
@@ -143,9 +151,7 @@ export class Smoothers {
       let error = gain * (value - state[LEVELS + k] - gap * state[SLOPES + k]);
       let size = Math.abs(error);
       if (size > least) {
-        const behind =
-          SPANS[k] > SPANS[SETTLING_LEVEL] ? Math.abs(state[LEVELS + k] - state[LEVELS + SETTLING_LEVEL]) : 0;
-        const limit = LARGEST_ERROR * Math.max(usual, recent, move) + Math.abs(gain) * behind;
+        const limit = LARGEST_ERROR * Math.max(usual, recent, move);
         const kept = size > limit ? limit / size : 1;
         error *= kept;
         size *= kept;
