@@ -29,8 +29,9 @@ export interface SavedForecaster {
 export class Forecaster {
   readonly lagger: Lagger;
   readonly history: History;
-  private readonly models: SplineModel[] = [];
-  readonly targets: Target[] = [];
+  /** These grow by copying, since a list that is pushed to holds spare room in every key. */
+  private readonly models: readonly SplineModel[] = [];
+  targets: readonly Target[] = [];
 
   constructor(
     readonly plan: ForecasterPlan,
@@ -42,7 +43,7 @@ export class Forecaster {
     this.history = new History(plan.spline.history + layout.reach, plan.spline.guard, saved?.history, plan.own?.known);
     const own = (target: number): SeriesMember | undefined => this.targets[target].own;
     for (const [i, model] of plan.models.entries())
-      this.models.push(new SplineModel(model, layout, own, this.models[0], saved?.models[i]));
+      this.models = this.models.concat(new SplineModel(model, layout, own, this.models[0], saved?.models[i]));
     for (const target of saved?.targets ?? []) this.addTarget(target);
     if (this.history.count > 0) for (const target of this.targets) target.own?.catchUp(this.latest(1, null));
   }
@@ -58,11 +59,12 @@ export class Forecaster {
   }
 
   advance(window: Window, source: Observation['source']): Forecast[] {
-    const { history, targets, plan, lagger } = this;
+    const { history, plan, lagger } = this;
     const { layout, known } = window;
     if (history.count === layout.reach) requireKnownRanges(plan.lagger.operator, plan.spline, layout.series);
     const past = history.push(window, 0, lagger.warnings);
-    while (targets.length < layout.targets.length) this.addTarget();
+    while (this.targets.length < layout.targets.length) this.addTarget();
+    const { targets } = this;
     this.guessMissing(past);
     // An input that set a record and threw the forecast was a stray too small for the fence. It would bend its curve.
     if (history.followsRecord(layout.reach) && targets.some((target) => target.overreacted(past))) history.passOver();
@@ -112,7 +114,7 @@ export class Forecaster {
         : 0;
     const { forgetting, periods } = plan;
     const facts = { series, target: targets.length, key, forgetting, periods, rowsNeeded };
-    targets.push(new Target(plan.target, membersOf(plan, models), facts, saved));
+    this.targets = targets.concat(new Target(plan.target, membersOf(plan, models), facts, saved));
   }
 
   /** A missing or wild target's best stand-in, as an input of later rows, is its forecast. */

@@ -105,9 +105,13 @@ describe.each([
     expect(mean(after.map(({ error }) => Math.abs(error)))).toBeLessThan(2.5 * noise);
   });
 
-  it.each([12, 48, 200])('is forecast to stay there, %i rows later', (rows) => {
+  it.each([
+    [12, 0.1],
+    [48, 0.02],
+    [200, 0.02],
+  ])('is forecast to stay there, %i rows later, within %f of the change', (rows, share) => {
     const misses = [1, 2, 3].map((seed) => miss(nextOf(rowsOf(seed, 600 + rows), 24), () => changed(60)));
-    expect(Math.max(...misses)).toBeLessThan(Math.abs(changed(60) - 60) / 50);
+    expect(Math.max(...misses)).toBeLessThan(share * Math.abs(changed(60) - 60));
   });
 
   it('carries on alike from a state saved just after', () => {

@@ -19,7 +19,7 @@ import { HistoryView, type RowNotes } from './history-view.js';
 export interface SavedHistory {
   tape: SavedTape;
   count: number;
-  fences: SavedFence[];
+  fences: readonly SavedFence[];
   ticks: SavedMarks;
   indexes: SavedMarks;
   guesses: [number, number[]][];
@@ -27,7 +27,7 @@ export interface SavedHistory {
 
 /** The latest raw rows, from which knots are placed and moments rebuilt, and the guard that says which to trust. */
 export class History {
-  readonly fences: Fence[] = [];
+  fences: readonly Fence[];
   /** Whether the latest row changed which of the kept values are trusted. */
   redrawn = false;
   /** The series that the latest row showed to have changed for good. */
@@ -46,7 +46,7 @@ export class History {
     this.tape = new Tape(keep);
     if (saved) this.tape.restore(saved.tape);
     this.count = saved?.count ?? 0;
-    for (const fence of saved?.fences ?? []) this.fences.push(Object.assign(new Fence(), fence));
+    this.fences = saved?.fences.map((fence) => Object.assign(new Fence(), fence)) ?? [];
     const [ticks, indexes] = [saved?.ticks, saved?.indexes].map((marks) =>
       marks ? new Marks(marks) : Marks.constant(0),
     );
@@ -72,7 +72,7 @@ export class History {
     this.redrawn = false;
     if (this.jumped.length > 0) this.jumped.length = 0;
     let moved = this.fences.length < width;
-    while (this.fences.length < width) this.fences.push(new Fence());
+    while (this.fences.length < width) this.fences = this.fences.concat(new Fence());
     for (let series = 0; series < width && this.guard; series++) {
       if (!Number.isNaN(data[at + series])) moved = this.judge(data[at + series], series, layout) || moved;
     }
@@ -108,7 +108,7 @@ export class History {
   private bounds(): number[] {
     const bounds: number[] = [];
     for (const { low, high } of this.fences) bounds.push(low, high);
-    return bounds;
+    return bounds.slice();
   }
 
   past(layout: Layout): HistoryView {

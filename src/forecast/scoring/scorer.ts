@@ -72,7 +72,7 @@ export class Scorer {
   private readonly coverage: Coverage;
   /** Written over at each row: what became of its forecast, and the latest outlook's values within the limits. */
   private readonly outcome = new Outcome();
-  private readonly values: number[] = [];
+  private readonly values = [NaN];
 
   constructor(
     private readonly plan: ScorerPlan,
