@@ -1,6 +1,7 @@
 // The forecaster of a series' own past. Simple forecasters learn each row (own-past.ts), a trained network weighs them
 // (network/), and any step is worked out from those when it is asked for (project.ts).
 import type { Position } from '../feed/calendar/position.js';
+import { DAY_MS } from '../feed/time/zone.js';
 import { normalScore } from '../normal.js';
 import { isSame, saturate } from '../numbers.js';
 import { Calibration, farTrialsAt, type SavedCalibration } from './calibration.js';
@@ -15,6 +16,8 @@ import { Weightings } from './weightings.js';
 export type Effort = 'full' | 'weak' | 'idle';
 /** How many times less often. */
 const WEAK_SLOWNESS = 13;
+/** Daily and slower rows leave time to spare, so it runs its network this many times as often. */
+const DAILY_HASTE = 5;
 const NONE: readonly number[][] = [];
 
 export interface ForecasterOptions extends SeriesOptions {
@@ -59,7 +62,7 @@ export class SeriesForecaster {
     this.negative ||= value < 0 && !stray;
     calibration.learn(position.tick, stray ? NaN : value);
     const slowness = effort === 'full' ? 1 : WEAK_SLOWNESS;
-    own.describer.slowness = slowness;
+    own.describer.slowness = position.millis >= DAY_MS ? slowness / DAILY_HASTE : slowness;
     own.learn(row);
     const tried = past.count % slowness === 0;
     const projection = tried || effort !== 'idle' ? this.forecast(position, horizon) : null;
